@@ -1,0 +1,213 @@
+"""What happens at R0 = 1: the direction of the bifurcation, and the endemic branch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+
+from malariakit.centre import CentreManifold, coefficients, require_parameter
+from malariakit.closed import conserved
+from malariakit.continuation import Curve
+from malariakit.expressions import Formula
+from malariakit.markup import Shown, Table, latex
+from malariakit.model import Model
+from malariakit.numeric import compiled, constraints, known
+from malariakit.reproduction import r0
+from malariakit.runs import SolverError
+from malariakit.steady import Equilibrium, describe, disease_free
+from malariakit.values import Array, Values, parameter_vector
+
+_RANGE = 1e6  # The parameter and the states are followed to this factor from the threshold.
+_FIRST_STEP = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Equilibria in order along a curve. `branch["I"]` is a state or expression along it."""
+
+    points: list[Equilibrium] = field(repr=False)
+    values: Array = field(repr=False)
+    r0: Array = field(repr=False)
+
+    @property
+    def stable(self) -> NDArray[np.bool_]:
+        """Whether each point is stable."""
+        return np.array([point.stable for point in self.points])
+
+    def __getitem__(self, formula: Formula) -> Array:
+        model = self.points[0].model
+        function = compiled(model, known(model, formula))
+        return np.array([function(list(e.state.values()), e.params) for e in self.points], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Bifurcation(Shown):
+    """The bifurcation at the `critical` value of `parameter`, where R0 = 1.
+
+    `a` and `b` are the centre-manifold coefficients, with v·w = 1 and w's infected part summing
+    to 1. `slope` is the change in the parameter per unit of infection, measured on the branch.
+    `fold_r0` and `fold` are R0 and the parameter at the lowest fold, or None if there is none.
+    """
+
+    parameter: str
+    critical: float
+    a: float
+    b: float
+    slope: float
+    direction: Literal["forward", "backward"]
+    fold_r0: float | None
+    fold: float | None
+    disease_free: Branch
+    endemic: Branch
+
+    @property
+    def branches(self) -> tuple[Branch, Branch]:
+        """The disease-free branch and the endemic one."""
+        return self.disease_free, self.endemic
+
+    def _repr_markdown_(self) -> str:
+        rows = {
+            f"critical ${latex(self.parameter)}$": self.critical,
+            r"coefficient $\mathsf a$": self.a,
+            r"coefficient $\mathsf b$": self.b,
+            r"slope that they predict, $-\mathsf a/2\mathsf b$": -self.a / (2 * self.b),
+            "slope of the computed branch": self.slope,
+            "$R_0$ at the fold": self.fold_r0 or "no fold found",
+        }
+        return Table(["bifurcation", self.direction], rows.items())._repr_markdown_()
+
+
+def bifurcation(
+    model: Model, params: Values, parameter: str, *, at: Values | None = None, up_to: float = 3.0
+) -> Bifurcation:
+    """Return the bifurcation where `parameter` brings R0 to 1, nearest to its value in `params`.
+
+    The coefficient a comes from derivatives at the disease-free state, and the slope from
+    solving for endemic states; an error is raised unless they agree. The branch is followed
+    until R0 reaches `up_to`, it leaves the feasible region, or it has moved a millionfold.
+    """
+    require_parameter(model, parameter)
+    base = dict(zip(model.parameters, parameter_vector(model, params), strict=True))
+    if base[parameter] < 0 or not up_to > 1:
+        raise ValueError(f"{parameter} must not be negative, and `up_to` must be above 1.")
+
+    def threshold(value: float | Array) -> Array:
+        return np.asarray(r0(model, base | {parameter: value}, at=at))
+
+    threshold(base[parameter])
+    critical = _crossing(threshold, base[parameter] or 1.0, 1.0)
+    if critical is None:
+        raise ValueError(f"No positive value of {parameter} brings R0 to 1 with these parameters.")
+    origin = disease_free(model, base | {parameter: critical}, at=at)
+    centre, size = coefficients(origin, parameter, bool(at))
+    if (
+        abs(centre.a) <= 1e-7 * size
+        or abs(centre.b) * critical <= 1e-12 * abs(origin.eigenvalues).max()
+    ):
+        raise ValueError("The bifurcation is degenerate: a or b is zero, so higher terms decide.")
+    curve, start, tangent, slope = _leave(origin, centre, size, bool(at))
+    if not np.isclose(slope, -centre.a / (2 * centre.b), rtol=0.05, atol=0):
+        raise SolverError(f"The branch's slope {slope:.3g} contradicts a = {centre.a:.3g}.")
+    limits = [critical / _RANGE, critical * _RANGE]
+    if far := _crossing(threshold, critical, up_to, directions=(int(np.sign(centre.b)),)):
+        limits[centre.b > 0] = far
+    endemic, folds = _trace(curve, start, tangent, limits, threshold, bool(at))
+    values = np.unique(np.r_[critical, np.geomspace(*_span(endemic.values, critical), 25)])
+    healthy = [disease_free(model, base | {parameter: value}, at=at) for value in values]
+    fold = min(folds, key=lambda k: endemic.r0[k], default=None)
+    return Bifurcation(
+        parameter,
+        critical,
+        centre.a,
+        centre.b,
+        slope,
+        "backward" if centre.a > 0 else "forward",
+        None if fold is None else float(endemic.r0[fold]),
+        None if fold is None else float(endemic.values[fold]),
+        Branch(healthy, values, threshold(values)),
+        endemic,
+    )
+
+
+def _span(values: Array, critical: float) -> tuple[float, float]:
+    return min(values.min(), critical * 0.999), max(values.max(), critical * 1.001)
+
+
+def _crossing(
+    threshold: Callable[[float], Array],
+    start: float,
+    level: float,
+    directions: tuple[int, ...] = (1, -1),
+) -> float | None:
+    """Return the value nearest to `start`, in ratio, at which R0 equals `level`."""
+
+    def gap(value: float) -> float:
+        try:
+            return float(threshold(value)) - level
+        except ValueError:
+            return np.nan
+
+    # Each direction keeps its last good value and its stride, which halves where R0 is undefined.
+    walkers = {sign: (start, gap(start), 0.7) for sign in directions}
+    for _ in range(60):
+        for sign, (near, before, stride) in walkers.items():
+            far = near * np.exp(sign * stride)
+            after = gap(far)
+            if before * after <= 0:
+                return float(brentq(gap, near, far, xtol=1e-300, rtol=1e-15))
+            undefined = np.isnan(after) and not np.isnan(before)
+            walkers[sign] = (near, before, stride / 2) if undefined else (far, after, stride)
+    return None
+
+
+def _leave(
+    origin: Equilibrium, centre: CentreManifold, size: float, closed: bool
+) -> tuple[Curve, Array, Array, float]:
+    """Return the curve, its first endemic point and tangent, and its measured slope."""
+    model, x0, w = origin.model, np.array([*origin.state.values()]), np.array([*centre.w.values()])
+    sick = np.isin(model.states, model.infected)
+    reach = min([abs(centre.b) * centre.critical / size, *(x0 / (np.abs(w) + 1e-300))[x0 > 0]])
+    totals = np.array(conserved(model, origin.params) if closed else [], float).reshape(-1, w.size)
+    occupied = (x0 > 0) | (w > 1e-13 * np.abs(w[sick]).max())
+    index = model.parameters.index(centre.parameter)
+    curve = Curve(model, np.array(origin.params), index, occupied, totals, totals @ x0)
+    across = np.r_[(w * sick)[occupied], 0]
+    samples = []
+    for s in _FIRST_STEP * reach * np.array([2, 1]):
+        z, tangent = curve.correct(curve.pack(x0 + s * w, centre.critical), across)
+        x, p = curve.unpack(z)
+        samples.append((x[sick].sum(), (p[index] - centre.critical) / x[sick].sum()))
+    (far, outer), (near, inner) = samples
+    return curve, z, tangent, float((inner * far - outer * near) / (far - near))
+
+
+def _trace(
+    curve: Curve,
+    start: Array,
+    tangent: Array,
+    limits: list[float],
+    threshold: Callable[[Array], Array],
+    closed: bool,
+) -> tuple[Branch, list[int]]:
+    model, first = curve.model, curve.unpack(start)[0]
+    sick = np.isin(model.states, model.infected)
+    largest = _RANGE * max(first.max(), first[sick].sum() / _FIRST_STEP)
+
+    def inside(x: Array, p: Array) -> bool:
+        moderate = x[sick].sum() > first[sick].sum() and x.max() < largest
+        moderate = moderate and (x >= 1e-14 * first).all()
+        feasible = min(constraints(model)(x, p), default=0) >= 0
+        return bool(limits[0] <= p[curve.index] <= limits[1] and moderate and feasible)
+
+    found = [(start, False), *curve.follow(start, tangent, inside)]
+    points = [
+        describe(model, tuple(p.tolist()), x.tolist(), closed)
+        for x, p in (curve.unpack(z) for z, _ in found)
+    ]
+    values = np.array([point.params[curve.index] for point in points])
+    return Branch(points, values, threshold(values)), [
+        k for k, (_, fold) in enumerate(found) if fold
+    ]

@@ -1,0 +1,68 @@
+"""Derivatives of a model's expressions, and of its equilibria, exact to rounding error."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from malariakit.closed import conserved
+from malariakit.model import Model
+from malariakit.numeric import compiled
+from malariakit.steady import Equilibrium
+from malariakit.values import Array
+
+_STEP = 1e-80
+
+
+def directional(
+    model: Model, formula: sp.Basic, x: ArrayLike, p: ArrayLike, dx: ArrayLike, dp: ArrayLike
+) -> Array:
+    """Return the derivative of `formula` at `(x, p)` in the direction `(dx, dp)`.
+
+    An imaginary step subtracts nothing, so it can be small enough to leave no truncation error.
+    """
+    moved = (np.add(v, 1j * _STEP * np.asarray(dv)) for v, dv in ((x, dx), (p, dp)))
+    return np.asarray(np.imag(compiled(model, formula)(*moved)) / _STEP)
+
+
+def shift(point: Equilibrium, dp: Array, closed: bool, seed: Array | None = None) -> Array:
+    """Return how an equilibrium moves as the parameters move by `dp`, by implicit differentiation.
+
+    The infected part of a disease-free state moves only by `seed`. If `closed`, conserved
+    totals stay fixed.
+    """
+    model, x = point.model, list(point.state.values())
+    rows = [k for k, name in enumerate(model.states) if point.endemic or name not in model.infected]
+    block, dx = (
+        point.jacobian[np.ix_(rows, rows)],
+        np.zeros(len(x)) if seed is None else seed.copy(),
+    )
+    push = directional(model, model.rhs, x, point.params, dx, dp)[rows, 0]
+    if not closed:
+        dx[rows] = np.linalg.solve(block, -push)
+        return dx
+    totals = np.array(conserved(model, point.params), float).reshape(-1, len(x))
+    dx[rows] = np.linalg.lstsq(np.vstack([block, totals[:, rows]]), -np.r_[push, totals @ dx])[0]
+    if np.abs(block @ dx[rows] + push).max(initial=0) > 1e-6 * (
+        np.abs(push).max(initial=0) + 1e-6 * max(x)
+    ):
+        changed = ", ".join(np.array(model.parameters)[dp != 0])
+        raise ValueError(f"The population is at rest only for this exact value of {changed}.")
+    return dx
+
+
+def perron_vectors(matrix: Array) -> tuple[float, Array, Array]:
+    """Return the rightmost eigenvalue, which must be simple, and its left and right vectors."""
+    values, rights = np.linalg.eig(matrix)
+    first, *others = np.argsort(-values.real)
+    if others and abs(values[first] - values[others[0]]) <= 1e-9 * np.abs(values).max():
+        raise ValueError("The case is degenerate: two routes of infection have the same threshold.")
+    transposed, lefts = np.linalg.eig(matrix.T)
+    left, right = np.abs(lefts[:, transposed.real.argmax()]), np.abs(rights[:, first])
+    return float(values[first].real), left / (left @ right), right
+
+
+def unit(names: Sequence[str], name: str) -> Array:
+    """Return the direction in which only `name` changes."""
+    return np.array([float(other == name) for other in names])

@@ -1,0 +1,113 @@
+"""The coefficients a and b of Castillo-Chavez and Song, which decide a bifurcation's direction."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from malariakit.algebraic import tidied
+from malariakit.calculus import directional, perron_vectors, shift, unit
+from malariakit.markup import Shown, equations, latex
+from malariakit.model import Model
+from malariakit.names import suggestion
+from malariakit.steady import Equilibrium
+from malariakit.threshold import lettered, next_generation
+from malariakit.values import Values
+
+
+@dataclass(frozen=True, eq=False)
+class CentreManifold(Shown):
+    """Near the `critical` value of `parameter`, infection s obeys s' = a s²/2 + b (p − critical) s.
+
+    `w` and `v` are the right and left null vectors of the Jacobian there, by state.
+    """
+
+    parameter: str
+    critical: Any
+    a: Any
+    b: Any
+    w: dict[str, Any]
+    v: dict[str, Any]
+
+    def _repr_markdown_(self) -> str:
+        critical = f"{{{latex(self.parameter)}}}^*"
+        return equations(
+            {critical: self.critical, r"\mathsf a": self.a, r"\mathsf b": self.b}
+        ).source
+
+
+def require_parameter(model: Model, name: str) -> None:
+    """Refuse a name that is not one of the model's parameters."""
+    if name not in model.parameters:
+        raise ValueError(
+            f"The model has no parameter {name!r}. {suggestion(name, model.parameters)}"
+        )
+
+
+def _split(model: Model) -> tuple[list[int], list[int]]:
+    sick = [model.states.index(name) for name in model.infected]
+    return sick, [k for k in range(len(model.states)) if k not in sick]
+
+
+def coefficients(point: Equilibrium, parameter: str, closed: bool) -> tuple[CentreManifold, float]:
+    """Return a and b at a disease-free state with R0 = 1, and the size of the terms that sum to a.
+
+    The infected part of w sums to 1, and v·w = 1.
+    """
+    model, J, x, p = point.model, point.jacobian, list(point.state.values()), point.params
+    (sick, well), v, w = _split(model), np.zeros(len(x)), np.zeros(len(x))
+    _, left, right = perron_vectors(J[np.ix_(sick, sick)])
+    v[sick], w[sick] = left * right.sum(), right / right.sum()
+    dp = unit(model.parameters, parameter)
+    w[well] = shift(point, 0 * dp, closed, w)[well]
+    bend = directional(model, model.jacobian, x, p, w, 0)
+    drift = directional(model, model.jacobian, x, p, shift(point, dp, closed), dp)
+    vectors = (dict(zip(model.states, u.tolist(), strict=True)) for u in (w, v))
+    critical = p[model.parameters.index(parameter)]
+    result = CentreManifold(
+        parameter, critical, float(v @ bend @ w), float(v @ drift @ w), *vectors
+    )
+    return result, float(v @ np.abs(bend) @ np.abs(w))
+
+
+def centre_manifold(model: Model, parameter: str) -> CentreManifold:
+    """Return the critical value, null vectors, a and b as formulas.
+
+    Both vectors have 1 for the first infected state, so a and b are positive multiples of
+    those that `bifurcation` reports. The threshold must be linear in `parameter`.
+    """
+    require_parameter(model, parameter)
+    matrices, phi = next_generation(model), sp.Symbol(parameter)
+    point = {sp.Symbol(name): value for name, value in matrices.state.items()}
+    (sick, well), x = _split(model), model.state_symbols
+    J = model.jacobian.xreplace(point).applyfunc(tidied)
+    if len(x) > 7 or sp.count_ops(J) > 600:
+        raise ValueError("The formulas would be too long to read: use `bifurcation` for numbers.")
+    letters, meaning = lettered(J.extract(sick, sick))
+    threshold = sp.numer(tidied(letters.det().xreplace(meaning))).as_independent(phi, as_Add=False)[
+        1
+    ]
+    if not threshold.has(phi) or sp.expand(threshold.diff(phi, 2)) != 0:
+        raise ValueError(f"R0 = 1 is not linear in {parameter}: use `bifurcation` for numbers.")
+    critical = {phi: tidied(-threshold.subs(phi, 0) / threshold.diff(phi))}
+    at_threshold = J.xreplace(critical).applyfunc(tidied)
+    w = _null_vector(at_threshold, sick[0], sick[1:], well)
+    v = _null_vector(at_threshold.T, sick[0], sick[1:])
+    steps = sp.Matrix([sp.Dummy() for _ in x])
+    bend = ((model.jacobian * steps).jacobian(x) * steps).xreplace(point).xreplace(critical)
+    a = v.dot(bend.xreplace(dict(zip(steps, w, strict=True))))
+    b = v.dot(J.diff(phi).xreplace(critical) * w)
+    vectors = (dict(zip(model.states, u, strict=True)) for u in (w, v))
+    return CentreManifold(parameter, critical[phi], tidied(a), tidied(b), *vectors)
+
+
+def _null_vector(J: sp.Matrix, first: int, *blocks: list[int]) -> sp.Matrix:
+    vector = sp.zeros(J.rows, 1)
+    vector[first] = 1
+    for rows in filter(None, blocks):
+        letters, meaning = lettered(J.extract(rows, rows))
+        known = (J * vector).extract(rows, [0])
+        for row, value in zip(rows, letters.LUsolve(-known).xreplace(meaning), strict=True):
+            vector[row] = tidied(value)
+    return vector

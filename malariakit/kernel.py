@@ -1,0 +1,109 @@
+"""A model's right-hand side as a list of in-place array operations, for sweeps.
+
+Ordinary NumPy code allocates an array for every product, and repeats the arithmetic on the
+parameters at every call. Avoiding both halves the time of a sweep.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from malariakit.model import Model
+from malariakit.numeric import compiled
+from malariakit.values import Array
+
+Operation = tuple[Callable[..., Any], tuple[Any, ...]]
+LANES = 8  # Doubles in a 64-byte vector register.
+_UFUNCS = {sp.Pow: np.power, sp.exp: np.exp, sp.log: np.log, sp.sin: np.sin, sp.cos: np.cos}
+_UFUNCS |= {sp.tanh: np.tanh, sp.Abs: np.abs, sp.Min: np.minimum, sp.Max: np.maximum}
+
+
+def aligned(*shape: int) -> Array:
+    """Return an empty array that starts on a 64-byte boundary, where NumPy's loops run fastest."""
+    size = int(np.prod(shape))
+    spare = np.empty(size + LANES)
+    return spare[-spare.ctypes.data % 64 // 8 :][:size].reshape(shape)
+
+
+def supported(model: Model) -> bool:
+    """Return whether every function in the rates is one that `program` can write."""
+    return all(part.func in _UFUNCS for part in model.rhs.atoms(sp.Function))
+
+
+@lru_cache(maxsize=64)
+def _plan(model: Model) -> tuple[dict[sp.Expr, sp.Symbol], list[Any], list[sp.Expr]]:
+    """Return the parts that need no state, the shared parts, and the rates in terms of both."""
+    states = set(model.state_symbols)
+    hoisted: dict[sp.Expr, sp.Symbol] = {}
+
+    def hoist(formula: sp.Expr) -> sp.Expr:
+        if formula.is_Number or formula in states:
+            return formula
+        if not formula.free_symbols & states:
+            return hoisted.setdefault(formula, sp.Dummy())
+        if formula.is_Mul or formula.is_Add:
+            fixed, varying = formula.as_independent(*states, as_Add=formula.is_Add)
+            if formula.is_Mul and fixed.could_extract_minus_sign():
+                return -hoist(-formula)  # An outflow then shares its product with the inflow.
+            return formula.func(hoist(fixed), *map(hoist, formula.func.make_args(varying)))
+        return formula.func(*map(hoist, formula.args))
+
+    def merged(formula: sp.Expr) -> sp.Expr:
+        terms = formula.as_coefficients_dict(*states)
+        return sp.Add(*(hoist(factor * term) for term, factor in terms.items()))
+
+    shared, rates = sp.cse([merged(f) for f in model.rhs], sp.numbered_symbols(cls=sp.Dummy))
+    return hoisted, shared, rates
+
+
+def program(model: Model, p: Sequence[Array], states: Array, rates: Array) -> list[Operation]:
+    """Return operations that read `states` and fill `rates`, both shaped (states, members)."""
+    hoisted, shared, formulas = _plan(model)
+    size, operations = states.shape[1], []
+    values: dict[sp.Expr, Any] = dict(zip(model.state_symbols, states, strict=True))
+    constants = compiled(model, sp.Tuple(*hoisted))(states, p)
+    for symbol, constant in zip(hoisted.values(), constants, strict=True):
+        values[symbol] = aligned(size) if np.ndim(constant) else np.empty(())
+        values[symbol][...] = constant
+    scratch: dict[int, Array] = {}
+
+    def operand(formula: sp.Expr, depth: int) -> Any:
+        if formula.is_Atom:
+            return values[formula] if formula.is_Symbol else np.array(float(formula))
+        return write(formula, scratch.setdefault(depth, aligned(size)), depth + 1)
+
+    def write(formula: sp.Expr, out: Array, depth: int) -> Array:
+        (_, first), *rest = _chain(formula)
+        left = operand(first, depth) if first.is_Atom else write(first, out, depth)
+        for function, part in rest:
+            arguments = (left, out) if part is None else (left, operand(part, depth), out)
+            operations.append((function, arguments))
+            left = out
+        return out
+
+    for symbol, formula in shared:
+        values[symbol] = write(formula, aligned(size), 0)
+    for formula, row in zip(formulas, rates, strict=True):
+        write(formula, row, 0)
+    return operations
+
+
+def _chain(formula: sp.Expr) -> list[tuple[Any, Any]]:
+    """Return a first operand, then each function to apply with its second operand, if any."""
+    if formula.is_Atom:
+        return [(None, formula), (np.positive, None)]
+    if formula.is_Pow and formula.exp == 2:
+        return [(None, formula.base), (np.square, None)]
+    if formula.is_Add:
+        minus = [(np.subtract, -t) for t in formula.args if t.as_coeff_Mul()[0] < 0]
+        plus = [(np.add, t) for t in formula.args if t.as_coeff_Mul()[0] > 0]
+        return (plus or [(None, sp.S.Zero)]) + minus
+    if formula.is_Mul:
+        below = [f for f in formula.args if f.is_Pow and f.exp.is_negative]
+        above = [(np.multiply, f) for f in formula.args if f not in below]
+        return (above or [(None, sp.S.One)]) + [(np.divide, 1 / f) for f in below]
+    others = formula.args[1:] or [None]
+    return [(None, formula.args[0]), *((_UFUNCS[formula.func], part) for part in others)]

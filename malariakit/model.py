@@ -1,0 +1,199 @@
+"""A compartmental model, declared once as flows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from types import MappingProxyType
+
+import sympy as sp
+
+from malariakit.expressions import NAME, Formula, expr
+from malariakit.markup import Markdown, Shown, Table, equations, latex, plain
+from malariakit.names import suggestion
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A flux from `source` to `target`, where `None` is the outside.
+
+    `rate` is the whole flux, not a rate per head. `infection=True` counts it as new infections.
+    """
+
+    source: str | None
+    target: str | None
+    rate: sp.Expr
+    infection: bool = False
+
+    def __post_init__(self) -> None:
+        if self.source == self.target:
+            raise ValueError(f"A flow needs two different ends, but both are {self.source!r}.")
+        object.__setattr__(self, "rate", expr(self.rate))
+
+    def sign(self, state: str) -> int:
+        """Return 1 if the flow enters `state`, -1 if it leaves it, and 0 otherwise."""
+        return (self.target == state) - (self.source == state)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Shown):
+    """States and the flows between them. Every other name in a rate is a parameter.
+
+    `infected` lists the states that carry infection. `where` names expressions, which may use
+    one another. `nonnegative` lists those of them that a feasible state keeps at or above zero,
+    such as an eliminated proportion. `meanings` maps a name to `(meaning, unit)`, for tables
+    and sliders; a value may be given for any name in it, even one that no rate uses.
+    """
+
+    states: Sequence[str]
+    flows: Sequence[Flow]
+    _: KW_ONLY
+    infected: Sequence[str] = ()
+    where: Mapping[str, sp.Expr] = field(default_factory=dict)
+    nonnegative: Sequence[str] = ()
+    meanings: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    name: str = "model"
+    time_unit: str = "days"
+
+    def __post_init__(self) -> None:
+        for attribute in ("states", "flows", "infected", "nonnegative"):
+            value = getattr(self, attribute) or ()
+            if isinstance(value, str):
+                raise ValueError(f"`{attribute}` must be a list, such as [{value!r}].")
+            object.__setattr__(self, attribute, tuple(value))
+        named = {name: expr(formula) for name, formula in (self.where or {}).items()}
+        object.__setattr__(self, "where", MappingProxyType(named))
+        self._check_names()
+        self._check_flows()
+        self.definitions  # noqa: B018  (a circular `where` is refused at once)
+
+    def _check_names(self) -> None:
+        if not self.states:
+            raise ValueError("A model needs at least one state.")
+        declared = [*self.states, *self.where]
+        for name in declared:
+            if not isinstance(name, str) or not NAME.fullmatch(name):
+                raise ValueError(f"{name!r} is no name: use a letter, then letters, digits or _.")
+            if declared.count(name) > 1 or self.infected.count(name) > 1:
+                raise ValueError(f"{name!r} is declared twice.")
+        _require_known(self.infected, self.states, "`infected` lists", "state")
+        _require_known(self.nonnegative, declared, "`nonnegative` lists", "named expression")
+
+    def _check_flows(self) -> None:
+        for flow in self.flows:
+            if not isinstance(flow, Flow):
+                raise ValueError(f"`flows` must hold Flow objects, not {flow!r}.")
+            ends = [end for end in (flow.source, flow.target) if end is not None]
+            _require_known(ends, self.states, f"The flow at rate {flow.rate} touches", "state")
+            if flow.infection and self.infected and flow.target not in self.infected:
+                raise ValueError(
+                    f"The infection flow at rate {flow.rate} enters {flow.target!r}, "
+                    "which `infected` does not list."
+                )
+
+    @cached_property
+    def definitions(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each named expression, written out in states and parameters."""
+        uses = {sp.Symbol(name): formula.free_symbols for name, formula in self.where.items()}
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = " -> ".join(map(str, error.args[1]))
+            raise ValueError(f"`where` is circular: {cycle}.") from None
+        written: dict[sp.Symbol, sp.Expr] = {}
+        for symbol in order:
+            if symbol in uses:
+                written[symbol] = self.where[symbol.name].xreplace(written)
+        return written
+
+    def expr(self, formula: Formula) -> sp.Expr:
+        """Return `formula` with the model's named expressions written out."""
+        return expr(formula).xreplace(self.definitions)
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters, in alphabetical order."""
+        formulas = [flow.rate for flow in self.flows] + list(self.where.values())
+        names = {symbol.name for formula in formulas for symbol in formula.free_symbols}
+        return tuple(sorted(names - {*self.states, *self.where}, key=lambda n: (n.lower(), n)))
+
+    @cached_property
+    def state_symbols(self) -> tuple[sp.Symbol, ...]:
+        """The states as SymPy symbols."""
+        return tuple(map(sp.Symbol, self.states))
+
+    @cached_property
+    def parameter_symbols(self) -> tuple[sp.Symbol, ...]:
+        """The parameters as SymPy symbols."""
+        return tuple(map(sp.Symbol, self.parameters))
+
+    def _net(self, state: str) -> sp.Expr:
+        return sp.Add(*(flow.sign(state) * flow.rate for flow in self.flows))
+
+    @cached_property
+    def rhs(self) -> sp.ImmutableMatrix:
+        """The right-hand sides, as a column in the order of `states`."""
+        return sp.ImmutableMatrix([self.expr(self._net(state)) for state in self.states])
+
+    @cached_property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        """The derivative of `rhs` with respect to the states."""
+        return self.rhs.jacobian(self.state_symbols)
+
+    def derivative(self, formula: Formula) -> sp.Expr:
+        """Return the time derivative of a state, or of any expression, along solutions."""
+        written = self.expr(formula)
+        pairs = zip(self.state_symbols, self.rhs, strict=True)
+        return sp.Add(*(written.diff(state) * rate for state, rate in pairs))
+
+    @cached_property
+    def F(self) -> sp.ImmutableMatrix:
+        """The derivative of new infections with respect to the infected states, at any state."""
+        if not self.infected:
+            raise ValueError("A threshold needs the infected states: give Model `infected=[...]`.")
+        flows = [flow for flow in self.flows if flow.infection]
+        if not flows:
+            raise ValueError("No flow is marked as infection: give one `infection=True`.")
+        gains = [sum(flow.rate for flow in flows if flow.target == x) for x in self.infected]
+        column = sp.ImmutableMatrix([self.expr(gain) for gain in gains])
+        return column.jacobian([sp.Symbol(name) for name in self.infected])
+
+    @cached_property
+    def V(self) -> sp.ImmutableMatrix:
+        """The same for all other transitions: the infected block of the Jacobian is F - V."""
+        rows = [self.states.index(name) for name in self.infected]
+        return self.F - self.jacobian.extract(rows, rows)
+
+    def equations(self) -> Markdown:
+        """Return the differential equations and the named expressions, typeset."""
+        rates = {f"{{{latex(state)}}}'": self._net(state) for state in self.states}
+        return equations(rates | {latex(name): formula for name, formula in self.where.items()})
+
+    def parameter_table(
+        self, params: Mapping[str, float] | None = None, *, assumed: Iterable[str] = ()
+    ) -> Table:
+        """Return each parameter's meaning, unit and value, marking those in `assumed`."""
+        assumed = set(assumed)
+        _require_known(assumed, [*self.parameters, *self.meanings], "`assumed` lists", "parameter")
+        rows = []
+        for name in self.parameters:
+            meaning, unit = self.meanings.get(name, ("", ""))
+            value = (params or {}).get(name)
+            mark = " (assumed)" if name in assumed else ""
+            shown = None if value is None else f"${latex(value, 8)}${mark}"
+            rows.append([sp.Symbol(name), plain(meaning), plain(unit), shown])
+        return Table(["parameter", "meaning", "unit", "value"], rows)
+
+    def _repr_markdown_(self) -> str:
+        return self.equations().source
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r}, states={self.states}, parameters={self.parameters})"
+
+
+def _require_known(names: Iterable[str], known: Sequence[str], context: str, kind: str) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(
+                f"{context} {name!r}, which is not a declared {kind}. {suggestion(name, known)}"
+            )

@@ -1,0 +1,18 @@
+"""Suggestions for a name that was misspelt."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """Return the known name that `name` most resembles, if any does."""
+    known = list(known)
+    matches = [other for other in known if other.lower() == str(name).lower()]
+    return next(iter(matches or get_close_matches(str(name), known, 1, 0.65)), None)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the closest known name, or lists them all."""
+    known = list(known)
+    match = closest(name, known)
+    return f"Did you mean {match!r}?" if match else f"Choose from: {', '.join(known)}."

@@ -1,0 +1,64 @@
+"""A model's expressions as fast numerical functions of `(states, parameters)`."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from malariakit.expressions import Formula
+from malariakit.model import Model
+from malariakit.names import suggestion
+
+Function = Callable[[Any, Any], Any]
+
+
+def known(model: Model, formula: Formula) -> sp.Expr:
+    """Return `formula` in states and parameters, refusing a name that the model lacks."""
+    written = model.expr(formula)
+    names = [*model.states, *model.where, *model.parameters]
+    for symbol in sorted(written.free_symbols, key=str):
+        if symbol.name not in names:
+            raise ValueError(f"The model has no {symbol.name!r}. {suggestion(symbol.name, names)}")
+    return written
+
+
+@lru_cache(maxsize=512)
+def compiled(model: Model, formula: sp.Basic, module: str = "numpy") -> Function:
+    """Return `f(x, p)` for an expression, a `sympy.Tuple` of them, or an immutable matrix.
+
+    `x` and `p` are sequences in the model's order. With `module="numpy"` their items may be
+    arrays; `"math"` is faster for plain floats, and gives a matrix as nested lists.
+    """
+    # Users' names may be Python keywords or shadow a function, so none reaches generated code.
+    x, p = sp.symbols(f"x:{len(model.states)}"), sp.symbols(f"p:{len(model.parameters)}")
+    safe = dict(zip(model.state_symbols + model.parameter_symbols, x + p, strict=True))
+    body = formula.xreplace(safe)
+    if isinstance(body, sp.Tuple):
+        body = list(body)
+    if module == "math" and isinstance(body, sp.MatrixBase):
+        return _by_rows(sp.lambdify([x, p], list(body), module, cse=_shared), body.cols)
+    function: Function = sp.lambdify([x, p], body, module, cse=_shared, docstring_limit=0)
+    return function
+
+
+def _shared(body: Any) -> Any:
+    return sp.cse(body, symbols=sp.numbered_symbols("c"), order="none", list=False)
+
+
+def _by_rows(flat: Function, width: int) -> Function:
+    def rows(x: Any, p: Any) -> list[list[float]]:
+        entries = flat(x, p)
+        return [entries[start : start + width] for start in range(0, len(entries), width)]
+
+    return rows
+
+
+def vector_field(model: Model, module: str = "numpy") -> Function:
+    """Return `f(x, p)`, the list of right-hand sides."""
+    return compiled(model, sp.Tuple(*model.rhs), module)
+
+
+def constraints(model: Model, module: str = "numpy") -> Function:
+    """Return `g(x, p)`, the list of the named expressions that must stay non-negative."""
+    return compiled(model, sp.Tuple(*map(model.expr, model.nonnegative)), module)

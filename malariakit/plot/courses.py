@@ -1,0 +1,60 @@
+"""Solutions drawn against time and against one another."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from malariakit.expressions import expr
+from malariakit.markup import latex
+from malariakit.model import Model
+from malariakit.palette import BLUE, colours
+from malariakit.plot.canvas import figure
+from malariakit.simulation import Run
+
+
+def axis_label(model: Model, formula: str) -> str:
+    """Return a name or expression as mathematics, with its unit if the model gives one."""
+    unit = model.meanings.get(formula, ("", ""))[1].replace("$", r"\$")
+    return f"${latex(expr(formula))}$" + (f" ({unit})" if unit else "")
+
+
+def time_course(
+    run: Run, series: Sequence[str] | None = None, *, ax: Axes | None = None, **settings: Any
+) -> Axes:
+    """Draw states or expressions against time, each in its compartment's colour.
+
+    Other keywords, such as `ylabel` or `yscale`, go to `Axes.set`.
+    """
+    ax, model = ax or figure(), run.model
+    names = [series] if isinstance(series, str) else list(series or model.states)
+    shades = colours(names)
+    for name in names:
+        ax.plot(run.times, run[name], color=shades[name], label=f"${latex(expr(name))}$")
+    units = dict.fromkeys(model.meanings.get(name, ("", ""))[1] for name in names)
+    ylabel = axis_label(model, names[0]) if len(names) == 1 else ", ".join(filter(None, units))
+    ax.set(**{"xlabel": f"time ({model.time_unit})", "ylabel": ylabel} | settings)
+    if len(names) > 1:
+        ax.legend(ncols=1 + len(names) // 4)
+    return ax
+
+
+def phase_plane(
+    runs: Iterable[Run],
+    x: str,
+    y: str,
+    *,
+    marks: Mapping[str, Mapping[str, float]] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw paths in the plane of two expressions. A dot is a start; `marks` names points."""
+    ax = ax or figure()
+    for run in runs:
+        ax.plot(run[x], run[y], color=BLUE, linewidth=1.1, marker="o", markevery=[0], markersize=4)
+        ax.set(xlabel=axis_label(run.model, x), ylabel=axis_label(run.model, y))
+    for label, point in (marks or {}).items():
+        place = point[x], point[y]
+        ax.plot(*place, "k*", markersize=11)
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+        ax.annotate(label, place, xytext=(8, 8), textcoords="offset points", bbox=box)
+    return ax

@@ -1,0 +1,101 @@
+"""R0 as a formula, as a number, and over arrays of parameters."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from malariakit.algebra import hurwitz
+from malariakit.algebraic import tidied
+from malariakit.batches import batch_size, member, progress
+from malariakit.model import Model
+from malariakit.numeric import Function, compiled
+from malariakit.threshold import lettered, next_generation
+from malariakit.values import Array, Values, parameter_arrays
+
+_CHUNK = 16_384  # Small enough for every intermediate array to stay in the processor's cache.
+
+
+def r0(model: Model, params: Values | None = None, *, at: Values | None = None) -> Any:
+    """Return the spectral radius of F V⁻¹: a SymPy expression, or its value at `params`.
+
+    It is taken at the disease-free state that is stable without infection. Where that is not
+    unique, as in a closed population, `at` names the state, such as `{"S": 1000}`.
+    One generation is one marked flow, so person → mosquito → person counts as two.
+    Parameters that are arrays of length n give an array of length n.
+    """
+    if params is None:
+        return next_generation(model, at=at).radius
+    p = parameter_arrays(model, params)
+    size = batch_size(model.parameters, p)
+    if size is None:
+        return _single(model, p, at)
+    result = _by_formula(model, p, size, at)
+    for index in progress(np.flatnonzero(np.isnan(result)), "R0"):
+        try:
+            result[index] = _single(model, member(p, index), at)
+        except ValueError as error:
+            raise ValueError(f"Parameter set {index}: {error}") from None
+    return result
+
+
+def _single(model: Model, p: list[Any], at: Values | None) -> float:
+    return next_generation(model, dict(zip(model.parameters, p, strict=True)), at=at).radius
+
+
+def _by_formula(model: Model, p: list[Array], size: int, at: Values | None) -> Array:
+    """Return R0 from its closed form, and NaN wherever that form is not known to hold."""
+    result = np.full(size, np.nan)
+    try:
+        formulas = _formulas(model, tuple((at or {}).items()))
+    except ValueError:
+        return result
+    with np.errstate(all="ignore"):
+        for start in range(0, size, _CHUNK):
+            part = member(p, slice(start, start + _CHUNK))
+            positive = all(values.min() > 0 for values in part)
+            value, strict, weak = formulas[positive](np.zeros(len(model.states)), part)
+            valid = np.isfinite(value)
+            for holds in (*(c > 0 for c in strict), *(c >= 0 for c in weak)):
+                valid = valid & holds
+            np.copyto(result[start : start + _CHUNK], value, where=valid)
+    return result
+
+
+@lru_cache(maxsize=64)
+def _formulas(model: Model, at: tuple[tuple[str, Any], ...]) -> tuple[Function, Function]:
+    """Return functions for R0 and for what must be positive, or non-negative, for it to hold.
+
+    The second function omits the conditions that positive parameters guarantee.
+    """
+    matrices = next_generation(model, at=dict(at))
+    point = {sp.Symbol(name): value for name, value in matrices.state.items()}
+    rows = [k for k, name in enumerate(model.states) if name not in model.infected and not at]
+    strict = _stability(-matrices.V) + _stability(
+        model.jacobian.extract(rows, rows).xreplace(point)
+    )
+    limits = (tidied(model.expr(name).xreplace(point)) for name in model.nonnegative)
+    weak = [*point.values(), *matrices.F, *limits]
+    positive = {x: sp.Dummy(positive=True) for x in model.parameter_symbols}
+
+    def function(signs: dict[sp.Symbol, sp.Symbol]) -> Function:
+        needed = (
+            [c for c in strict if not c.xreplace(signs).is_positive],
+            [c for c in weak if not c.xreplace(signs).is_nonnegative],
+        )
+        return compiled(model, sp.Tuple(matrices.radius, *(sp.Tuple(*c) for c in needed)))
+
+    return function({}), function(positive)
+
+
+def _stability(matrix: sp.Matrix) -> list[sp.Expr]:
+    """Return expressions that are all positive exactly when `matrix` is stable."""
+    matrix, conditions = matrix.applyfunc(tidied), []
+    for rows in matrix.strongly_connected_components():
+        if len(rows) > 4:
+            raise ValueError("The stability conditions are too large to write out.")
+        letters, meaning = lettered(matrix.extract(rows, rows))
+        coefficients = [c.xreplace(meaning) for c in letters.charpoly().all_coeffs()]
+        conditions += [tidied(c) for c in (*hurwitz(coefficients)[:-1], coefficients[-1])]
+    return conditions

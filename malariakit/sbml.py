@@ -1,0 +1,140 @@
+"""Export a model as SBML Level 3, for COPASI, libRoadRunner and similar tools."""
+
+import base64
+import html
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from malariakit.model import Model
+from malariakit.values import Values, initial_vector, parameter_vector
+
+_NODES = {
+    sp.Add: "PLUS",
+    sp.Mul: "TIMES",
+    sp.Pow: "FUNCTION_POWER",
+    sp.exp: "FUNCTION_EXP",
+    sp.log: "FUNCTION_LN",
+    sp.sin: "FUNCTION_SIN",
+    sp.cos: "FUNCTION_COS",
+    sp.tanh: "FUNCTION_TANH",
+    sp.Abs: "FUNCTION_ABS",
+    sp.Min: "FUNCTION_MIN",
+    sp.Max: "FUNCTION_MAX",
+}
+
+
+def _libsbml() -> Any:
+    try:
+        import libsbml
+    except ImportError:
+        raise ImportError("SBML export needs python-libsbml: pip install python-libsbml") from None
+    return libsbml
+
+
+def _tree(formula: sp.Expr, ids: Mapping[str, str]) -> Any:
+    """Build the MathML tree directly, since libSBML's parser reads `pi` or `time` as its own."""
+    libsbml = _libsbml()
+    if formula.is_Symbol:
+        node = libsbml.ASTNode(libsbml.AST_NAME)
+        node.setName(ids[formula.name])
+    elif formula.is_number:
+        node = libsbml.ASTNode(libsbml.AST_REAL)
+        node.setValue(float(formula))
+    elif formula.func in _NODES:
+        node = libsbml.ASTNode(getattr(libsbml, f"AST_{_NODES[formula.func]}"))
+        for argument in formula.args:
+            node.addChild(_tree(argument, ids))
+    else:
+        raise ValueError(f"SBML export does not cover the function {formula.func}.")
+    return node
+
+
+def to_sbml(model: Model, params: Values, initial: Values) -> str:
+    """Return the model as the text of an SBML Level 3 Version 2 file.
+
+    States become species, flows reactions, and named expressions assignment rules. Units are
+    left undeclared. It needs the `sbml` extra.
+    """
+    values, start = parameter_vector(model, params), initial_vector(model, initial)
+    libsbml, ids = _libsbml(), {}
+    reactions = [f"flow {k}" for k in range(1, len(model.flows) + 1)]
+    names = [*model.states, *model.parameters, *model.where, *reactions, "the population"]
+    for name in names:
+        ids[name] = re.sub(r"\W", "_", name, flags=re.ASCII)
+        while ids[name] != name and (ids[name] in names or [*ids.values()].count(ids[name]) > 1):
+            ids[name] += "_"
+    document = libsbml.SBMLDocument(3, 2)
+    sbml = document.createModel()
+    sbml.setName(model.name)
+
+    def named(element: Any, name: str, constant: bool) -> Any:
+        element.setId(ids[name])
+        element.setName(name)
+        element.setConstant(constant)
+        return element
+
+    place = named(sbml.createCompartment(), "the population", True)
+    place.setSize(1)
+    place.setSpatialDimensions(3)
+    for name, amount in zip(model.states, start, strict=True):
+        species = named(sbml.createSpecies(), name, False)
+        species.setCompartment(place.getId())
+        species.setInitialAmount(amount)
+        species.setHasOnlySubstanceUnits(True)
+        species.setBoundaryCondition(False)
+    for name, value in zip(model.parameters, values, strict=True):
+        named(sbml.createParameter(), name, True).setValue(value)
+    for symbol in model.definitions:
+        named(sbml.createParameter(), symbol.name, False)
+        rule = sbml.createAssignmentRule()
+        rule.setVariable(ids[symbol.name])
+        rule.setMath(_tree(model.where[symbol.name], ids))
+    for name, flow in zip(reactions, model.flows, strict=True):
+        reaction = sbml.createReaction()
+        reaction.setId(ids[name])
+        reaction.setReversible(False)
+        for end, create in (
+            (flow.source, reaction.createReactant),
+            (flow.target, reaction.createProduct),
+        ):
+            if end:
+                reference = create()
+                reference.setSpecies(ids[end])
+                reference.setStoichiometry(1)
+                reference.setConstant(True)
+        for state in model.state_symbols:
+            if model.expr(flow.rate).has(state) and not flow.sign(state.name):
+                reaction.createModifier().setSpecies(ids[state.name])
+        reaction.createKineticLaw().setMath(_tree(flow.rate, ids))
+    return str(libsbml.writeSBMLToString(document))
+
+
+@dataclass(frozen=True)
+class Download:
+    """A link that saves `text` as `filename`. With no text, it says how to get the file."""
+
+    filename: str
+    text: str | None
+
+    def __repr__(self) -> str:
+        return f"mk.to_sbml writes {self.filename}; it needs python-libsbml."
+
+    def _repr_html_(self) -> str | None:
+        if self.text is None:
+            return None
+        data, name = base64.b64encode(self.text.encode()).decode(), html.escape(self.filename)
+        link = f'<a download="{name}" href="data:application/xml;base64,{data}">{name}</a>'
+        return f"<p>Download this model as SBML: {link}</p>"
+
+
+def sbml_download(model: Model, params: Values, initial: Values) -> Download:
+    """Return a link to the model's SBML file, or a note if python-libsbml is not installed."""
+    filename = re.sub(r"\W+", "_", model.name.lower()) + ".xml"
+    try:
+        return Download(filename, to_sbml(model, params, initial))
+    except ImportError:
+        return Download(filename, None)

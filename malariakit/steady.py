@@ -1,0 +1,193 @@
+"""Equilibria and their stability."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from scipy.linalg import null_space
+
+from malariakit.algebraic import Zeros, exact_zeros
+from malariakit.closed import conditions, conserved, not_unique, pinned
+from malariakit.elimination import TooHard
+from malariakit.expressions import Formula
+from malariakit.markup import Shown, Table, join
+from malariakit.model import Model
+from malariakit.numeric import compiled, constraints, known
+from malariakit.search import searched_zeros
+from malariakit.values import Array, Values, number, parameter_vector
+
+Vector = tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium(Shown):
+    """A steady state. `point["I/N"]` evaluates any expression there.
+
+    `eigenvalues` are the Jacobian's, rightmost first, less one zero for each conserved total.
+    """
+
+    state: dict[str, float]
+    endemic: bool
+    stable: bool
+    eigenvalues: NDArray[Any]
+    jacobian: Array = field(repr=False)
+    model: Model = field(repr=False)
+    params: Vector = field(repr=False)
+
+    def __getitem__(self, formula: Formula) -> float:
+        function = compiled(self.model, known(self.model, formula))
+        return float(function(list(self.state.values()), self.params))
+
+    def _repr_markdown_(self) -> str:
+        return _table([self])._repr_markdown_()
+
+
+class Equilibria(list[Equilibrium], Shown):
+    """A list of equilibria. `complete` is false where a search may have missed some."""
+
+    complete: bool = True
+
+    @property
+    def endemic(self) -> list[Equilibrium]:
+        """Those with infection, from the least infected to the most."""
+        return [point for point in self if point.endemic]
+
+    def _repr_markdown_(self) -> str:
+        method = (
+            "Found by exact elimination: there is no other feasible equilibrium."
+            if self.complete
+            else "Found by a numerical search, so the list may be incomplete."
+        )
+        return join(_table(self), method) if self else join("None found.", method)
+
+    def __repr__(self) -> str:
+        return list.__repr__(self) + ("" if self.complete else " (may be incomplete)")
+
+
+def _table(points: Sequence[Equilibrium]) -> Table:
+    rows = [[sp.Symbol(name), *(e.state[name] for e in points)] for name in points[0].state]
+    rows.append(["stable", *(e.stable for e in points)])
+    rows.append(["rightmost eigenvalue", *(e.eigenvalues[0] for e in points)])
+    return Table(["state", *("endemic" if e.endemic else "disease-free" for e in points)], rows)
+
+
+def is_stable(eigenvalues: NDArray[Any]) -> bool:
+    """Return whether every real part is negative by more than rounding error."""
+    return bool((eigenvalues.real < -1e-14 * np.abs(eigenvalues).max(initial=0)).all())
+
+
+def _evaluate(model: Model, matrix: sp.ImmutableMatrix, x: Sequence[float], p: Vector) -> Array:
+    with np.errstate(all="ignore"):
+        values = np.asarray(compiled(model, matrix)(np.array(x), np.array(p)), float)
+    if not np.isfinite(values).all():
+        state = dict(zip(model.states, x, strict=True))
+        raise ValueError(f"The rates have no derivative at the equilibrium {state}.")
+    return values
+
+
+def describe(model: Model, p: Vector, x: Sequence[float], closed: bool = False) -> Equilibrium:
+    """Return the equilibrium at `x`. If `closed`, perturbations keep the conserved totals."""
+    reduced = jacobian = _evaluate(model, model.jacobian, x, p)
+    if closed and conserved(model, p).rows:
+        basis = null_space(np.array(conserved(model, p), float))
+        reduced = basis.T @ jacobian @ basis
+    eigenvalues = np.linalg.eigvals(reduced)
+    eigenvalues = eigenvalues[np.argsort(-eigenvalues.real, kind="stable")]
+    state = dict(zip(model.states, map(float, x), strict=True))
+    endemic = any(state[name] > 0 for name in model.infected)
+    return Equilibrium(state, endemic, is_stable(eigenvalues), eigenvalues, jacobian, model, p)
+
+
+@lru_cache(maxsize=256)
+def _zeros(model: Model, p: Vector, healthy: bool, required: tuple[sp.Expr, ...] = ()) -> Zeros:
+    """Return the feasible equilibria that meet `required`: exactly if possible, else by search."""
+    try:
+        zeros = exact_zeros(model, p, healthy, required)
+    except TooHard:
+        hints = [] if healthy or not model.infected else _zeros(model, p, True, required).isolated
+        zeros = searched_zeros(model, p, healthy, required, hints)
+        sick = [x for x in zeros.isolated if not hints or _infected(model, x)]
+        zeros = Zeros(hints + sick, zeros.continuum, False)
+
+    def feasible(points: list[list[float]]) -> list[list[float]]:
+        return [x for x in points if min(constraints(model)(x, p), default=0) >= -1e-13]
+
+    return Zeros(feasible(zeros.isolated), feasible(zeros.continuum), zeros.complete)
+
+
+def _infected(model: Model, x: Sequence[float]) -> float:
+    return sum(x[model.states.index(name)] for name in model.infected)
+
+
+def _candidates(model: Model, p: Vector, at: Values | None) -> Iterator[list[float]]:
+    """Yield the disease-free states that `at` selects, or else the stable ones."""
+    zeros = _zeros(model, p, True)
+    if at:
+        for name, value in at.items():
+            if number(value, f"value of {name!r} in `at`").ndim or value < 0:
+                raise ValueError(f"`at` needs one non-negative number for {name!r}.")
+        # An isolated state is recognised from a rounded value.
+        gaps = compiled(model, sp.Tuple(*conditions(model, at)))
+        slack = 1e-6 * np.array(list(at.values()), float)
+        near = [x for x in zeros.isolated if (np.abs(gaps(x, p)) <= slack).all()]
+
+        def solve(required: tuple[sp.Expr, ...]) -> tuple[list[list[float]], bool]:
+            found = _zeros(model, p, True, required)
+            return found.isolated, bool(found.continuum)
+
+        yield from near or pinned(model, at, solve)
+        return
+    if zeros.continuum:
+        raise not_unique(model, "The model has a whole line of disease-free states.")
+    rows = [k for k, name in enumerate(model.states) if name not in model.infected]
+    block = model.jacobian.extract(rows, rows)
+    for x in zeros.isolated:
+        if not rows or is_stable(np.linalg.eigvals(_evaluate(model, block, x, p))):
+            yield x
+
+
+def disease_free(model: Model, params: Values, *, at: Values | None = None) -> Equilibrium:
+    """Return the disease-free state that is stable without infection, or the one `at` names."""
+    if not model.infected:
+        raise ValueError("A disease-free state needs the model's `infected=[...]`.")
+    p = tuple(parameter_vector(model, params))
+    states = list(_candidates(model, p, at))
+    if len(states) > 1:
+        raise not_unique(model, f"The model has {len(states)} disease-free states that qualify.")
+    if not states:
+        wanted = f"has {dict(at)}" if at else "is stable without infection"
+        raise ValueError(f"The model has no disease-free equilibrium that {wanted}.")
+    return describe(model, p, states[0], closed=bool(at))
+
+
+def equilibria(model: Model, params: Values, *, at: Values | None = None) -> Equilibria:
+    """Return the feasible equilibria, stable or not, from the least infected to the most.
+
+    Rational rates are solved by exact elimination, which misses nothing. Other rates, and
+    systems too large to eliminate, are searched numerically, and `complete` is then false.
+    A closed population needs `at`, a disease-free state, whose totals are then held fixed.
+    """
+    p = tuple(parameter_vector(model, params))
+    required, chosen = (), []
+    if at:
+        chosen = [list(disease_free(model, params, at=at).state.values())]
+        offsets = sp.Matrix(model.state_symbols) - sp.Matrix(
+            [sp.Rational(repr(v)) for v in chosen[0]]
+        )
+        required = tuple(conserved(model, p) * offsets) if conserved(model, p).rows else ()
+    zeros = _zeros(model, p, False, required)
+    points = zeros.isolated
+    if zeros.continuum:
+        if not at:
+            raise not_unique(model, "The equilibria are not isolated: there is a line of them.")
+        if any(_infected(model, x) for x in zeros.continuum):
+            raise ValueError("The endemic equilibria are not isolated: there is a line of them.")
+        points = chosen + [x for x in points if _infected(model, x)]
+    ordered = sorted(points, key=lambda x: (_infected(model, x), sum(x)))
+    result = Equilibria(describe(model, p, x, closed=bool(at)) for x in ordered)
+    result.complete = zeros.complete
+    return result
