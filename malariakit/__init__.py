@@ -1,39 +1,94 @@
 """Declare a compartmental model once, as flows, and derive the rest from it."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-_HOMES = {
-    "expressions": "expr same exact",
-    "model": "Model Flow",
-    "markup": "Table Markdown equations",
-    "claims": "Verdicts agrees",
-    "threshold": "next_generation",
-    "reproduction": "r0",
-    "steady": "equilibria disease_free Equilibrium Equilibria",
-    "simulation": "simulate",
-    "runs": "Run SolverError",
-    "centre": "centre_manifold",
-    "atlas": "Map regimes basins mesh",
-    "algebra": "hurwitz descartes compound",
-    "rescaling": "proportions",
-    "comparison": "compare",
-    "bifurcations": "bifurcation",
-    "sensitivities": "sensitivity global_sensitivity latin_hypercube",
-    "pontryagin": "optimality_system",
-    "control": "optimal_control",
-    "economics": "icer_table",
-    "auditing": "audit",
-    "sbml": "to_sbml sbml_download",
-    "explorer": "explore Slider",
-    "exercises": "check",
-}
+from malariakit.algebra import compound, descartes, hurwitz
+from malariakit.atlas import Map, basins, mesh, regimes
+from malariakit.bifurcations import Bifurcation, Branch, bifurcation
+from malariakit.centre import centre_manifold
+from malariakit.claims import Verdicts, agrees
+from malariakit.comparison import compare
+from malariakit.control import OptimalControl, optimal_control
+from malariakit.economics import icer_table
+from malariakit.exercises import check
+from malariakit.expressions import exact, expr, same
+from malariakit.markup import Table, equations
+from malariakit.model import Flow, Model
+from malariakit.pontryagin import optimality_system
+from malariakit.reproduction import r0
+from malariakit.rescaling import proportions
+from malariakit.runs import Run, SolverError
+from malariakit.sbml import sbml_download, to_sbml
+from malariakit.sensitivities import global_sensitivity, latin_hypercube, sensitivity
+from malariakit.simulation import simulate
+from malariakit.steady import Equilibria, Equilibrium, disease_free, equilibria
+from malariakit.threshold import next_generation
+
+if TYPE_CHECKING:
+    from malariakit import papers, plot
+    from malariakit.auditing import audit
+    from malariakit.explorer import Slider, explore
+
+__all__ = [
+    "Bifurcation",
+    "Branch",
+    "Equilibria",
+    "Equilibrium",
+    "Flow",
+    "Map",
+    "Model",
+    "OptimalControl",
+    "Run",
+    "Slider",
+    "SolverError",
+    "Table",
+    "Verdicts",
+    "agrees",
+    "audit",
+    "basins",
+    "bifurcation",
+    "centre_manifold",
+    "check",
+    "compare",
+    "compound",
+    "descartes",
+    "disease_free",
+    "equations",
+    "equilibria",
+    "exact",
+    "explore",
+    "expr",
+    "global_sensitivity",
+    "hurwitz",
+    "icer_table",
+    "latin_hypercube",
+    "mesh",
+    "next_generation",
+    "optimal_control",
+    "optimality_system",
+    "papers",
+    "plot",
+    "proportions",
+    "r0",
+    "regimes",
+    "same",
+    "sbml_download",
+    "sensitivity",
+    "simulate",
+    "to_sbml",
+]
+# These load on first use: most need matplotlib or ipywidgets, which are slow to import.
+_ON_DEMAND = {"audit": "auditing", "explore": "explorer", "Slider": "explorer"}
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("plot", "papers"):
-        return import_module(f"malariakit.{name}")
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"malariakit.{home}"), name)
-    raise AttributeError(f"module 'malariakit' has no attribute {name!r}")
+    if name in ("papers", "plot"):
+        return import_module(f"{__name__}.{name}")
+    if name in _ON_DEMAND:
+        return getattr(import_module(f"{__name__}.{_ON_DEMAND[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -35,7 +35,7 @@ def hurwitz(polynomial: Polynomial) -> list[sp.Expr]:
     letters = {sp.Dummy(): c / lead for c in rest}
     a = dict(enumerate([sp.S.One, *letters]))
     matrix = sp.Matrix(len(rest), len(rest), lambda i, j: a.get(2 * j - i + 1, 0))
-    if not any(c.free_symbols for c in letters.values()):
+    if all(c.is_Number for c in letters.values()):
         matrix = matrix.xreplace(letters)
     minors = (matrix[:k, :k].det(method="domain-ge") for k in range(1, len(rest) + 1))
     return [sp.factor(minor).xreplace(letters) for minor in minors]

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from malariakit.batches import progress
-from malariakit.centre import require_parameter
 from malariakit.model import Model
 from malariakit.simulation import simulate
 from malariakit.steady import Equilibria, equilibria
-from malariakit.values import Array, Values, number
+from malariakit.values import Array, Values, initial_arrays, number, require_parameter
 
 Axes = Mapping[str, ArrayLike]
+_STAGES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,23 +78,38 @@ def basins(
     start, and otherwise `undecided`.
     """
     grid = mesh(axes)
-    starts = {**initial, **{name: values.ravel() for name, values in grid.items()}}
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*parameter sets failed")
-        run = simulate(model, params, starts, [0, horizon], rtol=1e-5)
-    points = equilibria(model, params, at=at)
-    infection = sum(run[name] for name in model.infected)
+    first = next(iter(grid.values()))
+    starts = initial_arrays(model, {**initial, **{name: x.ravel() for name, x in grid.items()}})
+    states = np.array([np.broadcast_to(x, first.size) for x in starts])
+    points, sick = equilibria(model, params, at=at), np.isin(model.states, model.infected)
     levels = [sum(point.state[name] for name in model.infected) for point in points]
-    labels = np.full(len(infection), "undecided", dtype=object)
+    largest = states[sick].sum(axis=0).max()
+    ceiling = 100 * max([largest, *levels, *states.sum(axis=0)])
+    infection = _final_infection(model, params, states, horizon, ceiling)
+    labels = np.where(infection > ceiling, "unbounded", "undecided").astype(object)
+    attractors = [point for point in points.endemic if point.stable]
     for point, level in zip(points, levels, strict=True):
-        gap = min(
-            (abs(level - x) for x in levels if x != level), default=np.nanmax(infection[:, 0])
-        )
-        if point.stable:
-            name = "endemic" if point.endemic else "disease-free"
-            rank = f" {points.endemic.index(point) + 1}" if point.endemic else ""
-            several = sum(e.stable for e in points.endemic) > 1
-            labels[np.abs(infection[:, 1] - level) < 0.25 * gap] = name + rank * several
-    labels[infection[:, 1] > 100 * max(*levels, np.nanmax(infection[:, 0]))] = "unbounded"
-    labels[[index for index, reason in run.failed.items() if "blows up" in reason]] = "unbounded"
-    return Map(axes, labels.astype(str).reshape(next(iter(grid.values())).shape))
+        gap = min((abs(level - other) for other in levels if other != level), default=largest)
+        name = "endemic" if point.endemic else "disease-free"
+        if point in attractors and len(attractors) > 1:
+            name += f" {attractors.index(point) + 1}"
+        labels[point.stable & (np.abs(infection - level) < 0.25 * gap)] = name
+    return Map(axes, labels.astype(str).reshape(first.shape))
+
+
+def _final_infection(
+    model: Model, params: Values, states: Array, horizon: float, ceiling: float
+) -> Array:
+    """Run in stages, dropping members past `ceiling`, since a runaway solution is slow to follow."""
+    sick = np.isin(model.states, model.infected)
+    for _ in range(_STAGES):
+        running = np.flatnonzero(states[sick].sum(axis=0) <= ceiling)
+        if not running.size:
+            break
+        starts = dict(zip(model.states, states[:, running], strict=True))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*parameter sets failed")
+            run = simulate(model, params, starts, [0, horizon / _STAGES], rtol=1e-5)
+        states[:, running] = run.values[..., -1]
+        states[:, [running[k] for k, why in run.failed.items() if "blows up" in why]] = np.inf
+    return np.asarray(states[sick].sum(axis=0))

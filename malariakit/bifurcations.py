@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from itertools import pairwise
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
-from malariakit.centre import CentreManifold, coefficients, require_parameter
+from malariakit.centre import CentreManifold, coefficients
 from malariakit.closed import conserved
 from malariakit.continuation import Curve
+from malariakit.critical import critical_value, r0_or_nan
 from malariakit.expressions import Formula
 from malariakit.markup import Shown, Table, latex
 from malariakit.model import Model
@@ -18,7 +19,7 @@ from malariakit.numeric import compiled, constraints, known
 from malariakit.reproduction import r0
 from malariakit.runs import SolverError
 from malariakit.steady import Equilibrium, describe, disease_free
-from malariakit.values import Array, Values, parameter_vector
+from malariakit.values import Array, Values, parameter_vector, require_parameter
 
 _RANGE = 1e6  # The parameter and the states are followed to this factor from the threshold.
 _FIRST_STEP = 1e-5
@@ -36,6 +37,17 @@ class Branch:
     def stable(self) -> NDArray[np.bool_]:
         """Whether each point is stable."""
         return np.array([point.stable for point in self.points])
+
+    def pieces(self, formula: Formula) -> list[tuple[bool, Array, Array]]:
+        """Return `(stable, r0, formula's values)` for each stretch of like stability."""
+        # A point where stability changes has a zero eigenvalue, so it ends and starts a stretch.
+        growth = np.array([point.eigenvalues[0].real for point in self.points])
+        stable, values = growth[:-1] + growth[1:] < 0, self[formula]
+        cuts = [0, *(np.flatnonzero(np.diff(stable)) + 1), len(stable)]
+        return [
+            (bool(stable[first]), self.r0[first : last + 1], values[first : last + 1])
+            for first, last in pairwise(cuts)
+        ]
 
     def __getitem__(self, formula: Formula) -> Array:
         model = self.points[0].model
@@ -97,8 +109,7 @@ def bifurcation(
     def threshold(value: float | Array) -> Array:
         return np.asarray(r0(model, base | {parameter: value}, at=at))
 
-    threshold(base[parameter])
-    critical = _crossing(threshold, base[parameter] or 1.0, 1.0)
+    critical = critical_value(model, base, parameter, at=at)
     if critical is None:
         raise ValueError(f"No positive value of {parameter} brings R0 to 1 with these parameters.")
     origin = disease_free(model, base | {parameter: critical}, at=at)
@@ -112,10 +123,12 @@ def bifurcation(
     if not np.isclose(slope, -centre.a / (2 * centre.b), rtol=0.05, atol=0):
         raise SolverError(f"The branch's slope {slope:.3g} contradicts a = {centre.a:.3g}.")
     limits = [critical / _RANGE, critical * _RANGE]
-    if far := _crossing(threshold, critical, up_to, directions=(int(np.sign(centre.b)),)):
+    onward: dict[str, Any] = {"level": up_to, "directions": (1 if centre.b > 0 else -1,), "at": at}
+    if far := critical_value(model, base | {parameter: critical}, parameter, **onward):
         limits[centre.b > 0] = far
     endemic, folds = _trace(curve, start, tangent, limits, threshold, bool(at))
     values = np.unique(np.r_[critical, np.geomspace(*_span(endemic.values, critical), 25)])
+    values = values[[not np.isnan(r0_or_nan(model, base | {parameter: x}, at)) for x in values]]
     healthy = [disease_free(model, base | {parameter: value}, at=at) for value in values]
     fold = min(folds, key=lambda k: endemic.r0[k], default=None)
     return Bifurcation(
@@ -133,34 +146,7 @@ def bifurcation(
 
 
 def _span(values: Array, critical: float) -> tuple[float, float]:
-    return min(values.min(), critical * 0.999), max(values.max(), critical * 1.001)
-
-
-def _crossing(
-    threshold: Callable[[float], Array],
-    start: float,
-    level: float,
-    directions: tuple[int, ...] = (1, -1),
-) -> float | None:
-    """Return the value nearest to `start`, in ratio, at which R0 equals `level`."""
-
-    def gap(value: float) -> float:
-        try:
-            return float(threshold(value)) - level
-        except ValueError:
-            return np.nan
-
-    # Each direction keeps its last good value and its stride, which halves where R0 is undefined.
-    walkers = {sign: (start, gap(start), 0.7) for sign in directions}
-    for _ in range(60):
-        for sign, (near, before, stride) in walkers.items():
-            far = near * np.exp(sign * stride)
-            after = gap(far)
-            if before * after <= 0:
-                return float(brentq(gap, near, far, xtol=1e-300, rtol=1e-15))
-            undefined = np.isnan(after) and not np.isnan(before)
-            walkers[sign] = (near, before, stride / 2) if undefined else (far, after, stride)
-    return None
+    return min(values.min(), critical / 16), max(values.max(), critical * 1.5)
 
 
 def _leave(

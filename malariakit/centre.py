@@ -10,10 +10,9 @@ from malariakit.algebraic import tidied
 from malariakit.calculus import directional, perron_vectors, shift, unit
 from malariakit.markup import Shown, equations, latex
 from malariakit.model import Model
-from malariakit.names import suggestion
 from malariakit.steady import Equilibrium
 from malariakit.threshold import lettered, next_generation
-from malariakit.values import Values
+from malariakit.values import require_parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +34,6 @@ class CentreManifold(Shown):
         return equations(
             {critical: self.critical, r"\mathsf a": self.a, r"\mathsf b": self.b}
         ).source
-
-
-def require_parameter(model: Model, name: str) -> None:
-    """Refuse a name that is not one of the model's parameters."""
-    if name not in model.parameters:
-        raise ValueError(
-            f"The model has no parameter {name!r}. {suggestion(name, model.parameters)}"
-        )
 
 
 def _split(model: Model) -> tuple[list[int], list[int]]:

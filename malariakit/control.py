@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy.integrate import simpson
 from scipy.optimize import Bounds, minimize
 
 from malariakit.expressions import Formula, expr
 from malariakit.markup import Shown, Table, join, latex
 from malariakit.model import Model
+from malariakit.numeric import compiled, known
 from malariakit.pontryagin import require_controls, with_cost
 from malariakit.runs import SolverError
 from malariakit.transcription import Transcription
@@ -25,6 +27,7 @@ class OptimalControl(Shown):
 
     `residual` is the largest gap between a control and what the control law asks for, as a
     fraction of the control's range. `history` has the objective and residual of each pass.
+    `solution["u*S"]` is any expression in the states and controls, over `times`.
     """
 
     objective: float
@@ -34,6 +37,18 @@ class OptimalControl(Shown):
     states: dict[str, Array] = field(repr=False)
     adjoints: dict[str, Array] = field(repr=False)
     history: list[tuple[float, float]] = field(repr=False)
+    model: Model = field(repr=False)
+    params: list[float] = field(repr=False)
+
+    def __getitem__(self, formula: Formula) -> Array:
+        pairs = zip(self.model.parameters, self.params, strict=True)
+        p = [self.controls.get(name, value) for name, value in pairs]
+        x = [self.states.get(name, 0.0) for name in self.model.states]
+        return np.asarray(compiled(self.model, known(self.model, formula))(x, p) + 0 * self.times)
+
+    def integral(self, formula: Formula) -> float:
+        """Return the integral of an expression along the solution, by Simpson's rule."""
+        return float(simpson(self[formula], x=self.times))
 
     def _repr_markdown_(self) -> str:
         span = self.times[-1] - self.times[0]
@@ -104,6 +119,8 @@ def optimal_control(
                 dict(zip(model.states, search.states[:-1, :: problem.substeps], strict=True)),
                 dict(zip(model.states, search.adjoints[:-1, :: problem.substeps], strict=True)),
                 search.history,
+                costed,
+                p,
             )
         problem = finer
     raise SolverError(

@@ -118,7 +118,9 @@ def same(left: Any, right: Any) -> bool:
         right = sp.Matrix(right)
         return left.shape == right.shape and all(map(same, left, right))
     left, right = (side if isinstance(side, sp.Expr) else expr(side) for side in (left, right))
-    difference = sp.expand(sp.numer(sp.together(left - right)))
-    if difference == 0 or difference.is_polynomial():
-        return bool(difference == 0)
-    return bool(sp.simplify(difference) == 0)
+    difference = sp.numer(sp.together(left - right))
+    try:
+        # A sparse ring multiplies out many times faster than `expand` does.
+        return not sp.ring(list(difference.free_symbols), sp.QQ)[0].from_expr(difference)
+    except ValueError:
+        return bool(sp.simplify(sp.expand(difference)) == 0)

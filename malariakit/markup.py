@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 
-_SPECIAL = re.compile(r"[\\`*_{}\[\]<>|#$&~!:]")
+_SPECIAL = re.compile(r"[\\`*_{}\[\]<>|#$&~!]")
 _COMPARTMENT = re.compile(r"[SEIRPTN](_[hHvVm12])?|[seirp]_[hv]")
 _MATHEMATICS = re.compile(r"\$([^$]+)\$")
 

@@ -11,6 +11,7 @@ from malariakit.model import Model
 from malariakit.names import suggestion
 
 Function = Callable[[Any, Any], Any]
+Symbols = tuple[sp.Symbol, ...]
 
 
 def known(model: Model, formula: Formula) -> sp.Expr:
@@ -23,6 +24,16 @@ def known(model: Model, formula: Formula) -> sp.Expr:
     return written
 
 
+def anonymous(model: Model, formula: sp.Basic) -> tuple[Any, Symbols, Symbols]:
+    """Return `formula` in the symbols x0, x1, … and p0, p1, …, and those two lists.
+
+    Users' names may be keywords or shadow a function, so none of them reaches generated code.
+    """
+    x, p = sp.symbols(f"x:{len(model.states)}"), sp.symbols(f"p:{len(model.parameters)}")
+    safe = dict(zip(model.state_symbols + model.parameter_symbols, x + p, strict=True))
+    return formula.xreplace(safe), x, p
+
+
 @lru_cache(maxsize=512)
 def compiled(model: Model, formula: sp.Basic, module: str = "numpy") -> Function:
     """Return `f(x, p)` for an expression, a `sympy.Tuple` of them, or an immutable matrix.
@@ -30,10 +41,7 @@ def compiled(model: Model, formula: sp.Basic, module: str = "numpy") -> Function
     `x` and `p` are sequences in the model's order. With `module="numpy"` their items may be
     arrays; `"math"` is faster for plain floats, and gives a matrix as nested lists.
     """
-    # Users' names may be Python keywords or shadow a function, so none reaches generated code.
-    x, p = sp.symbols(f"x:{len(model.states)}"), sp.symbols(f"p:{len(model.parameters)}")
-    safe = dict(zip(model.state_symbols + model.parameter_symbols, x + p, strict=True))
-    body = formula.xreplace(safe)
+    body, x, p = anonymous(model, formula)
     if isinstance(body, sp.Tuple):
         body = list(body)
     if module == "math" and isinstance(body, sp.MatrixBase):

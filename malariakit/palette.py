@@ -9,12 +9,15 @@ INDIGO, OLIVE = "#6655BB", "#999933"
 CYCLE = (BLUE, VERMILION, GREEN, ORANGE, WINE, SKY, INDIGO, OLIVE, PINK, GREY)
 
 _HUMAN = {"s": BLUE, "e": ORANGE, "i": VERMILION, "r": GREEN, "p": INDIGO, "t": PINK, "n": GREY}
+_CONTROLS = (GREY, BLUE, ORANGE, INDIGO)
 _MOSQUITO = {"s": SKY, "e": OLIVE, "i": WINE, "n": OLIVE}
 
 
 def colour(name: str) -> str | None:
-    """Return the colour of a conventionally named compartment, such as `I_h` or `s_v`."""
+    """Return the colour of a conventional name for a compartment or control: `I_h`, `s_v`, `u_1`."""
     letter, _, population = name.lower().partition("_")
+    if letter == "u" and population.isdecimal():
+        return _CONTROLS[(int(population) - 1) % len(_CONTROLS)]
     return (_MOSQUITO if population in ("v", "m", "2") else _HUMAN).get(letter)
 
 

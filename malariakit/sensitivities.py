@@ -13,12 +13,11 @@ from malariakit.calculus import directional, perron_vectors, shift
 from malariakit.expressions import Formula
 from malariakit.markup import Shown, Table
 from malariakit.model import Model
-from malariakit.names import suggestion
 from malariakit.numeric import known
 from malariakit.reproduction import r0
 from malariakit.steady import Equilibrium, disease_free, equilibria
 from malariakit.threshold import next_generation
-from malariakit.values import Array, Values, number
+from malariakit.values import Array, Values, number, require_parameter
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -128,8 +127,7 @@ def global_sensitivity(
     from scipy.stats import rankdata
 
     for name in ranges:
-        if name not in model.parameters:
-            raise ValueError(f"`ranges` lists {name!r}. {suggestion(name, model.parameters)}")
+        require_parameter(model, name)
     if samples < len(ranges) + 3:
         raise ValueError(f"{len(ranges)} ranges need at least {len(ranges) + 3} samples.")
     drawn = latin_hypercube(ranges, samples, seed=seed)

@@ -18,11 +18,11 @@ Values = Mapping[str, Any]
 
 def number(value: Any, label: str) -> Array:
     """Return `value` as a finite float array of at most one dimension; `label` names it."""
-    if isinstance(value, numbers.Real) or (isinstance(value, sp.Expr) and value.is_real):
-        value = value if isinstance(value, bool | sp.Symbol) else float(value)
     try:
         array = np.asarray(value)
-    except ValueError:
+        if array.dtype == object and all(isinstance(x, numbers.Real | sp.Expr) for x in array.flat):
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError):
         array = np.asarray(None)
     if array.dtype.kind not in "iuf":
         raise ValueError(f"The {label} must be a real number, not {value!r}.")
@@ -53,6 +53,14 @@ def _ordered(
     if unknown:
         warnings.warn(f"The model has no {kind} {', '.join(unknown)}: ignored.", stacklevel=4)
     return [number(given[name], f"{kind} {name!r}") for name in names]
+
+
+def require_parameter(model: Model, name: str) -> None:
+    """Refuse a name that is not one of the model's parameters."""
+    if name not in model.parameters:
+        raise ValueError(
+            f"The model has no parameter {name!r}. {suggestion(name, model.parameters)}"
+        )
 
 
 def parameter_arrays(model: Model, params: Values) -> list[Array]:

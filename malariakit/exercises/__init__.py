@@ -1,6 +1,5 @@
 """Self-checks for the exercises. Each chapter's module holds a function for each answer."""
 
-import pkgutil
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
@@ -8,16 +7,22 @@ from typing import Any
 from malariakit.exercises.marking import Answer, Feedback, mark
 from malariakit.names import suggestion
 
-
-def chapters() -> list[str]:
-    """Return the names of the chapters that have self-checks."""
-    return [module.name for module in pkgutil.iter_modules(__path__) if module.name != "marking"]
+CHAPTERS = (
+    "ross_macdonald",
+    "vaccination",
+    "seirs",
+    "protection",
+    "treatment",
+    "control",
+    "comparison",
+    "your_model",
+)
 
 
 def answers(chapter: str) -> dict[int, Callable[[], Answer]]:
     """Return, by exercise number, the functions that work out a chapter's answers."""
-    if chapter not in chapters():
-        raise ValueError(f"No chapter is called {chapter!r}. {suggestion(chapter, chapters())}")
+    if chapter not in CHAPTERS:
+        raise ValueError(f"No chapter is called {chapter!r}. {suggestion(chapter, CHAPTERS)}")
     members = vars(import_module(f"{__name__}.{chapter}")).items()
     return {int(name[9:]): work for name, work in members if name.startswith("exercise_")}
 

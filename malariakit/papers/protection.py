@@ -1,6 +1,52 @@
-"""Tumwiine, Mugisha and Luboobi (2008): the reduced system (3.2). The paper gives no values."""
+"""Tumwiine, Mugisha and Luboobi (2008): a protected class for people at high risk.
+
+`counts` is the system (2.1), and `model` its reduction (3.2). The paper gives no values, so
+all those here are assumed.
+"""
 
 from malariakit.model import Flow, Model
+from malariakit.papers.notation import SHARED
+
+_MEANINGS = SHARED | {
+    "p_h": ("protected people", "proportion"),
+    "N_H": ("all people", "people"),
+    "Lambda": ("births and arrivals", "people per day"),
+    "mu_h": ("natural death rate of people", "per day"),
+    "rho": ("share of newcomers who are protected", "proportion"),
+    "pi": ("rate of taking up protection", "per day"),
+    "nu_1": ("rate of losing protection", "per day"),
+    "nu_2": ("rate of cure by treatment", "per day"),
+    "r": ("rate of recovery with immunity", "per day"),
+    "delta": ("death rate from malaria", "per day"),
+    "gamma": ("rate of losing immunity", "per day"),
+    "epsilon": ("risk to the protected, relative to the susceptible", "proportion"),
+    "lambda_v": ("birth rate of mosquitoes", "per day"),
+    "mu_v": ("death rate of mosquitoes", "per day"),
+}
+
+counts = Model(
+    name="protection in counts",
+    states=["S_H", "P_H", "I_H", "R_H", "S_V", "I_V"],
+    infected=["I_H", "I_V"],
+    flows=[
+        Flow(None, "S_H", "(1 - rho)*Lambda"),
+        Flow(None, "P_H", "rho*Lambda"),
+        Flow("S_H", "P_H", "pi*S_H"),
+        Flow("P_H", "S_H", "nu_1*P_H"),
+        Flow("S_H", "I_H", "a*b*S_H*I_V/N_H", infection=True),
+        Flow("P_H", "I_H", "epsilon*a*b*P_H*I_V/N_H", infection=True),
+        Flow("I_H", "S_H", "nu_2*I_H"),
+        Flow("I_H", "R_H", "r*I_H"),
+        Flow("R_H", "S_H", "gamma*R_H"),
+        Flow("I_H", None, "delta*I_H"),
+        *(Flow(state, None, f"mu_h*{state}") for state in ("S_H", "P_H", "I_H", "R_H")),
+        Flow(None, "S_V", "lambda_v*N_V"),
+        Flow("S_V", "I_V", "a*c*S_V*I_H/N_H", infection=True),
+        *(Flow(state, None, f"mu_v*{state}") for state in ("S_V", "I_V")),
+    ],
+    where={"N_H": "S_H + P_H + I_H + R_H", "N_V": "S_V + I_V"},
+    meanings=_MEANINGS,
+)
 
 model = Model(
     name="protection",
@@ -21,6 +67,7 @@ model = Model(
     ],
     where={"s_h": "1 - p_h - i_h - r_h", "s_v": "1 - i_v"},
     nonnegative=["s_h", "s_v"],
+    meanings=_MEANINGS,
 )
 
 parameters = {

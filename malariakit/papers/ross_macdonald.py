@@ -1,6 +1,7 @@
 """The Ross–Macdonald model of the primer, in proportions. Its values are assumed."""
 
 from malariakit.model import Flow, Model
+from malariakit.papers.notation import SHARED
 
 model = Model(
     name="Ross–Macdonald",
@@ -14,13 +15,8 @@ model = Model(
     ],
     where={"s_h": "1 - i_h", "s_v": "1 - i_v"},
     nonnegative=["s_h", "s_v"],
-    meanings={
-        "i_h": ("infectious people", "proportion"),
-        "i_v": ("infectious mosquitoes", "proportion"),
-        "a": ("bites by one mosquito", "per day"),
-        "b": ("chance that an infectious bite infects a person", "probability"),
-        "c": ("chance that biting an infectious person infects a mosquito", "probability"),
-        "m": ("mosquito density", "per person"),
+    meanings=SHARED
+    | {
         "r": ("recovery rate of people", "per day"),
         "g": ("death rate of mosquitoes", "per day"),
     },

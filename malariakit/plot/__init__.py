@@ -1,20 +1,24 @@
-"""Figures in the book's style."""
+"""Figures in the book's style. Each function returns its axes; `show` adds the caption."""
 
-from importlib import import_module
-from typing import Any
+from malariakit.palette import colour
+from malariakit.plot.branches import bifurcation
+from malariakit.plot.canvas import Picture, figure, show
+from malariakit.plot.courses import band, phase_plane, time_course
+from malariakit.plot.flow_diagram import diagram
+from malariakit.plot.maps import regions
+from malariakit.plot.rankings import cost_effectiveness, tornado
 
-_HOMES = {
-    "canvas": "figure show Picture",
-    "flow_diagram": "diagram",
-    "courses": "time_course phase_plane band",
-    "branches": "bifurcation",
-    "maps": "regions",
-    "rankings": "tornado cost_effectiveness",
-}
-
-
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"malariakit.plot.{home}"), name)
-    raise AttributeError(name)
+__all__ = [
+    "Picture",
+    "band",
+    "bifurcation",
+    "colour",
+    "cost_effectiveness",
+    "diagram",
+    "figure",
+    "phase_plane",
+    "regions",
+    "show",
+    "time_course",
+    "tornado",
+]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from malariakit.expressions import expr
@@ -57,4 +58,20 @@ def phase_plane(
         ax.plot(*place, "k*", markersize=11)
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
         ax.annotate(label, place, xytext=(8, 8), textcoords="offset points", bbox=box)
+    return ax
+
+
+def band(run: Run, formula: str, *, share: float = 0.9, ax: Axes | None = None) -> Axes:
+    """Draw a sweep's median against time, inside a band that holds `share` of its members."""
+    if run.values.ndim != 3 or not 0 < share <= 1:
+        raise ValueError("A band needs a sweep, and a `share` between 0 and 1.")
+    ax, shade = ax or figure(), colours([formula])[formula]
+    solved = np.delete(run[formula], list(run.failed), axis=0)
+    low, median, high = np.quantile(solved, [(1 - share) / 2, 0.5, (1 + share) / 2], axis=0)
+    ax.fill_between(
+        run.times, low, high, color=shade, alpha=0.25, lw=0, label=f"{share:.0%} of runs"
+    )
+    ax.plot(run.times, median, color=shade, label="median")
+    ax.set(xlabel=f"time ({run.model.time_unit})", ylabel=axis_label(run.model, formula))
+    ax.legend()
     return ax

@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BUILD := $(BIN)/jupyter-book build . --all -W --keep-going
+# The chapters' matrices are small, so further threads only compete with other processes.
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: book test lab student pdf bench lint clean
+
+book: .venv/ready
+	rm -rf _build/html
+	$(BUILD)
+	@echo "Open file://$(CURDIR)/_build/html/book/index.html"
+
+test: .venv/ready
+	$(BIN)/pytest -n 2
+
+lab: .venv/ready
+	$(BIN)/jupyter lab book/ross_macdonald.ipynb
+
+student: .venv/ready
+	$(BIN)/python -m booktools.student book student
+
+pdf: .venv/ready
+	@command -v xelatex latexmk >/dev/null || { echo "make pdf needs TeX: see the README."; exit 1; }
+	$(BUILD) --builder latex
+	$(MAKE) -C _build/latex LATEXMKOPTS="-silent -halt-on-error"
+	@echo "Open $(CURDIR)/_build/latex/malaria-models-reproduced.pdf"
+
+bench: .venv/ready-dev
+	$(BIN)/python -m tests.benchmark
+
+lint: .venv/ready-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf _build
+
+.venv/ready: requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed.')"
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -r requirements.txt -e .
+	touch $@
+
+.venv/ready-dev: .venv/ready requirements-dev.txt
+	$(BIN)/python -m pip install -r requirements-dev.txt
+	touch $@

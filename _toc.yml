@@ -1,0 +1,25 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Foundations
+    chapters:
+      - file: book/ross_macdonald
+  - caption: Five models
+    chapters:
+      - file: book/vaccination
+      - file: book/seirs
+      - file: book/protection
+      - file: book/treatment
+      - file: book/control
+  - caption: Putting it together
+    chapters:
+      - file: book/comparison
+      - file: book/your_model
+      - file: book/findings
+  - caption: Reference
+    chapters:
+      - file: book/teaching
+      - file: book/glossary
+      - file: book/bibliography
+      - file: book/reference
+      - file: book/performance

@@ -1,0 +1,109 @@
+"""Collect the chapters' verdicts into the findings page and `claims.json`."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import ExtensionError
+
+from malariakit.claims import MIME_TYPE, VERDICTS, claim_order
+from malariakit.markup import Table, prose
+
+PAGE = "book/findings"
+Record = dict[str, Any]
+
+
+def recorded(notebook: Record) -> list[Record]:
+    """Return the claims that an executed notebook displayed."""
+    outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
+    return [output["data"][MIME_TYPE] for output in outputs if MIME_TYPE in output.get("data", {})]
+
+
+def _anchor(claim: Record) -> str:
+    return f"claim-{claim['id'].lower()}"
+
+
+def _claims(env: BuildEnvironment) -> dict[str, Record]:
+    """The claims read so far in this build, by id."""
+    return vars(env).setdefault("malaria_claims", {})
+
+
+def _findings_last(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    _claims(env).clear()
+    docnames.sort(key=lambda name: name == PAGE)
+
+
+def _collect(app: Sphinx, doctree: nodes.document) -> None:
+    """Note the page's claims, and make each one's paragraph a target for links."""
+    name = app.env.docname
+    if Path(app.env.doc2path(name)).suffix != ".ipynb":
+        return
+    executed = Path(app.env.mystnb_config.output_folder, f"{name}.ipynb")
+    quotes = {
+        quote.astext().partition(" · ")[0]: quote for quote in doctree.findall(nodes.block_quote)
+    }
+    for claim in recorded(json.loads(executed.read_text("utf-8"))):
+        if claim["id"] in _claims(app.env):
+            raise ExtensionError(f"{name} records the claim {claim['id']} a second time.")
+        quotes[claim["id"]]["ids"].append(_anchor(claim))
+        quotes[claim["id"]]["classes"] += ["claim", claim["verdict"]]
+        app.env.get_domain("std").note_hyperlink_target(
+            _anchor(claim), name, _anchor(claim), claim["id"]
+        )
+        _claims(app.env)[claim["id"]] = claim | {"url": f"{name}.html#{_anchor(claim)}"}
+
+
+def _ordered(env: BuildEnvironment) -> list[Record]:
+    return [_claims(env)[key] for key in sorted(_claims(env), key=claim_order)]
+
+
+def counts(claims: list[Record]) -> str:
+    """Return a Markdown table of how many claims of each source have each verdict."""
+    sources = {claim["source"]: Counter[str]() for claim in claims} | {"all": Counter[str]()}
+    for claim in claims:
+        for source in (claim["source"], "all"):
+            sources[source][claim["verdict"]] += 1
+    rows = ([name, *(n[verdict] for verdict in VERDICTS), n.total()] for name, n in sources.items())
+    return Table(["source", *VERDICTS, "all"], rows)._repr_markdown_()
+
+
+def listing(claims: list[Record]) -> str:
+    """Return a source's claims as Markdown, grouped by verdict and linked to their cells."""
+    blocks = []
+    for verdict in ("refuted", "corrected", "unverifiable", "supported", "reproduced"):
+        items = [
+            f"- [{c['id']}](#{_anchor(c)}) *{prose(c['statement'])}* {prose(c['finding'])}"
+            for c in claims
+            if c["verdict"] == verdict
+        ]
+        blocks += [f"**{verdict.capitalize()}**", "\n".join(items)] if items else []
+    return "\n\n".join(blocks)
+
+
+def _fill_page(app: Sphinx, docname: str, source: list[str]) -> None:
+    if docname != PAGE:
+        return
+    claims = _ordered(app.env)
+    source[0] = source[0].replace("<!-- counts -->", counts(claims))
+    for name in {claim["source"] for claim in claims}:
+        if (marker := f"<!-- claims of {name} -->") not in source[0]:
+            raise ExtensionError(f"{PAGE} needs the line {marker}")
+        source[0] = source[0].replace(marker, listing([c for c in claims if c["source"] == name]))
+
+
+def _write_json(app: Sphinx, error: Exception | None) -> None:
+    if error is None and app.builder.format == "html":
+        text = json.dumps(_ordered(app.env), indent=1, ensure_ascii=False)
+        Path(app.outdir, "claims.json").write_text(text, "utf-8")
+
+
+def connect(app: Sphinx) -> None:
+    """Register this module's handlers."""
+    app.connect("env-before-read-docs", _findings_last)
+    app.connect("doctree-read", _collect)
+    app.connect("source-read", _fill_page)
+    app.connect("build-finished", _write_json)

@@ -1,0 +1,20 @@
+"""Where a bifurcation changes direction, which three of the exercises ask for."""
+
+from scipy.optimize import brentq
+
+from malariakit.centre import coefficients
+from malariakit.critical import critical_value
+from malariakit.model import Model
+from malariakit.steady import disease_free
+from malariakit.values import Values
+
+
+def turning_point(model: Model, params: Values, parameter: str, other: str, limit: float) -> float:
+    """Return the value of `other`, from 0 to `limit`, at which the bifurcation in `parameter` has a = 0."""
+
+    def bend(value: float) -> float:
+        changed = {**params, other: value}
+        changed[parameter] = critical_value(model, changed, parameter)
+        return float(coefficients(disease_free(model, changed), parameter, False)[0].a)
+
+    return float(brentq(bend, 0, limit, rtol=1e-5))

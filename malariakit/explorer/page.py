@@ -1,0 +1,147 @@
+"""An explorer as HTML, with its equations written in JavaScript from the model's declaration."""
+
+import json
+from collections.abc import Iterable
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.printing.jscode import JavascriptCodePrinter
+
+from malariakit.explorer.labels import symbols
+from malariakit.explorer.scene import Scene, Slider
+from malariakit.lsoda import CEILING
+from malariakit.model import Model
+from malariakit.numeric import anonymous
+from malariakit.palette import colours
+from malariakit.simulation import relative_floors
+from malariakit.steady import disease_free
+
+_ASSETS = files(__package__)
+SCRIPT = "".join((_ASSETS / name).read_text("utf-8") for name in ("solver.js", "explorer.js"))
+STYLE = (_ASSETS / "explorer.css").read_text("utf-8")
+# Every fragment carries these, so that it works anywhere. The book lifts them into one file.
+LIBRARY = f"<style>{STYLE}</style><script>{SCRIPT}</script>"
+
+
+class _Printer(JavascriptCodePrinter):
+    def _print_Heaviside(self, step: sp.Expr) -> str:
+        return f"((Math.sign({self._print(step.args[0])}) + 1) / 2)"
+
+
+def _function(model: Model, formulas: Iterable[sp.Expr]) -> str:
+    body, x, p = anonymous(model, sp.Tuple(*formulas))
+    shared, results = sp.cse(list(body), sp.numbered_symbols("c"), order="none")
+    printer = _Printer({"precision": 17})
+    inputs = [
+        f"{symbol} = {v}[{k}]"
+        for v, group in (("x", x), ("p", p))
+        for k, symbol in enumerate(group)
+    ]
+    steps = ", ".join([*inputs, *(f"{name} = {printer.doprint(value)}" for name, value in shared)])
+    return f"(x, p) => {{ const {steps}; return [{', '.join(map(printer.doprint, results))}]; }}"
+
+
+def _rounded(values: Any) -> list[float]:
+    return [float(f"{value:.5g}") for value in values]
+
+
+def _healthy(view: Scene) -> list[float] | None:
+    """Return a disease-free state from which the page can settle to the present one."""
+    for changes in ({}, *view.presets.values()):
+        params = {name: (view.values | changes)[name] for name in view.model.parameters}
+        try:
+            state = disease_free(view.model, params, at=view.at).state
+            view.model.F  # noqa: B018  (there is no R0 unless some flow is an infection)
+        except ValueError:
+            continue
+        return [state.get(name, 0.0) for name in view.solved.states]
+    return None
+
+
+def _settings(view: Scene, sliders: list[Slider], healthy: list[float] | None) -> dict[str, Any]:
+    model, shades = view.solved, colours(view.series)
+    settings = {
+        "model": view.model.name,
+        "states": model.states,
+        "parameters": model.parameters,
+        "limits": model.nonnegative,
+        "series": view.series,
+        "colours": [shades[name] for name in view.series],
+        "panels": [[view.series.index(name) for name in panel] for panel in view.panels],
+        "units": [view.unit(panel) for panel in view.panels],
+        "timeUnit": model.time_unit,
+        "values": view.values,
+        "presets": list(view.presets.values()),
+        "sliders": [[s.name, float(s.low), float(s.high), s.log] for s in sliders],
+        "horizon": view.times[-1],
+        "points": len(view.times),
+        "floors": relative_floors(model).tolist(),
+        "ceiling": CEILING,
+        "log": view.log,
+        "costed": model is not view.model,
+        "healthy": healthy,
+        "infected": [model.states.index(name) for name in model.infected],
+        "moving": [k for k, x in enumerate(view.model.states) if x not in model.infected],
+        "threshold": view.threshold.partition("_")[::2],
+    }
+    if view.bifurcation:
+        pieces = [
+            (k, *piece)
+            for k, b in enumerate(view.bifurcation.branches)
+            for piece in b.pieces(view.series[0])
+        ]
+        settings["branches"] = [[k, stable, _rounded(x), _rounded(y)] for k, stable, x, y in pieces]
+    if view.controls:
+        objective, times, curves = view.rival(view.values)
+        resampled = [_rounded(np.interp(view.times, times, curves[x])) for x in view.series]
+        settings["rival"] = {"cost": objective, "curves": resampled}
+    return settings
+
+
+def _script(view: Scene, sliders: list[Slider]) -> str:
+    model, healthy = view.solved, _healthy(view)
+    equations = {
+        "rates": model.rhs,
+        "jacobian": model.jacobian,
+        "series": map(model.expr, view.series),
+        "limits": map(model.expr, model.nonnegative),
+    } | ({"F": model.F, "V": model.V} if healthy else {})
+    code = ", ".join(f"{name}: {_function(model, value)}" for name, value in equations.items())
+    data = json.dumps(_settings(view, sliders, healthy), separators=(",", ":")).replace(
+        "<", r"\u003c"
+    )
+    return f"<script>malariakit.mount(document.currentScript.parentElement, {data}, {{{code}}});</script>"
+
+
+def page(view: Scene) -> str:
+    """Return a self-contained HTML fragment."""
+    sliders = [s for s in view.sliders if not view.controls or s.name in view.controls]
+    shades = colours(view.series)
+    rows = "".join(
+        f"<label><span>{symbols(s.name)} = <b></b> <small>{escape(view.caption(s))}</small></span>"
+        '<input type="range" min="0" max="200"></label>'
+        for s in sliders
+    )
+    buttons = "".join(
+        f'<button type="button">{escape(x)}</button>' for x in [*view.presets, "Reset"]
+    )
+    legend = "".join(
+        f'<li><span style="border-color:{shades[name]}"></span>{symbols(name)} ends at <b></b></li>'
+        for name in view.series
+    )
+    notes = ["Dashed curves follow the optimal control."] * bool(view.controls)
+    notes += ["In the diagram, solid is stable, ○ is the start and ● the end."] * bool(
+        view.bifurcation
+    )
+    return (
+        f'{LIBRARY}<div class="mk-explorer" role="group" aria-label="{escape(view.title)}">'
+        f'<p class="mk-title">{escape(view.title)}</p><div class="mk-sliders">{rows}</div>'
+        f'<div class="mk-buttons">{buttons}</div><p class="mk-status" role="status">'
+        f'<span>{symbols(view.threshold)} = <b class="mk-r0"></b></span><span class="mk-note"></span></p>'
+        f'<div class="mk-plots" role="img" aria-label="{escape(view.description)}"></div>'
+        f'<ul class="mk-legend">{legend}</ul><small>{" ".join(notes)}</small>'
+        f"<noscript>The sliders need JavaScript.</noscript>{_script(view, sliders)}</div>"
+    )

@@ -1,0 +1,65 @@
+"""An explorer's figure in matplotlib. It is drawn once, and after that only its data change."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from malariakit.explorer.scene import Frame, Scene
+from malariakit.expressions import expr
+from malariakit.markup import latex
+from malariakit.palette import colours
+from malariakit.plot.branches import bifurcation
+from malariakit.plot.canvas import figure, png
+from malariakit.values import Array
+
+
+class Sketch:
+    """The panels of a scene, and the lines on them."""
+
+    def __init__(self, view: Scene) -> None:
+        count, shades = len(view.panels) + bool(view.bifurcation), colours(view.series)
+        self.view, self.axes = view, list(np.ravel(figure(1, count, height=2.9)))
+        self.lines = []
+        for ax, names in zip(self.axes, view.panels, strict=False):
+            for name in names:
+                (line,) = ax.plot([], [], color=shades[name], label=f"${latex(expr(name))}$")
+                self.lines.append((name, line, *ax.plot([], [], "--", color=shades[name], lw=1)))
+            ax.set(xlim=(0, view.times[-1]), yscale="log" if view.log else "linear")
+            ax.set_xlabel(f"time ({view.model.time_unit})", parse_math=False)
+            ax.set_ylabel(view.unit(names), parse_math=False)
+            ax.minorticks_off()
+            ax.legend(
+                loc="lower right", bbox_to_anchor=(1, 0.98), ncols=4, frameon=False, fontsize=9
+            )
+        if view.bifurcation:
+            ax = self.axes[-1]
+            bifurcation(
+                view.bifurcation, view.series[0], ax=ax, xlabel=f"${latex(view.threshold)}$"
+            )
+            ax.legend(
+                ax.get_legend().legend_handles, ["stable", "unstable"], loc="upper left", fontsize=9
+            )
+            self.marks = [ax.plot([], [], "ko", fillstyle=fill)[0] for fill in ("none", "full")]
+        self.sheet = self.axes[0].figure
+        self.sheet.set_layout_engine("none")
+        self.sheet.subplots_adjust(left=0.11, right=0.97, top=0.89, bottom=0.17, wspace=0.35)
+
+    def draw(self, frame: Frame, times: Array, rival: Mapping[str, Array]) -> bytes:
+        """Return the PNG for a frame, with the `rival` curves over `times` dashed."""
+        for name, line, dashed in self.lines:
+            line.set_data((self.view.times, frame.curves[name]) if frame.curves else ([], []))
+            dashed.set_data((times, rival[name]) if rival else ([], []))
+        for ax, names in zip(self.axes, self.view.panels, strict=False):
+            data = np.concatenate([[0], *(c[x] for c in (frame.curves, rival) if c for x in names)])
+            data = data[np.isfinite(data)]
+            top = max(data.max(), 1e-200) if data.any() else 1.0
+            bottom = max(data[data > 0].min(initial=top / 10), top / 1e9)
+            ax.set_ylim((bottom, 2 * top) if self.view.log else (1.05 * data.min(), 1.05 * top))
+        for mark, moment in zip(self.marks if self.view.bifurcation else (), (0, -1), strict=False):
+            found = frame.curves and frame.r0 is not None
+            mark.set_data(
+                ([frame.r0], [frame.curves[self.view.series[0]][moment]]) if found else ([], [])
+            )
+            mark.axes.relim()
+            mark.axes.autoscale_view()
+        return png(self.sheet)
