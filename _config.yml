@@ -39,6 +39,8 @@ sphinx:
       navbar_persistent: [] # Otherwise the phone menu is dead and search shows twice.
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_render_markdown_format: myst
     nb_ipywidgets_js: {} # No widget manager, which would come from the network.
     nb_mime_priority_overrides:

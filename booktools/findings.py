@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import ExtensionError
 
-from malariakit.claims import MIME_TYPE, VERDICTS, claim_order
+from malariakit.claims import METADATA_KEY, VERDICTS, claim_order
 from malariakit.markup import Table, prose
 
 PAGE = "book/findings"
@@ -20,7 +20,7 @@ Record = dict[str, Any]
 def recorded(notebook: Record) -> list[Record]:
     """Return the claims that an executed notebook displayed."""
     outputs = (output for cell in notebook["cells"] for output in cell.get("outputs", []))
-    return [output["data"][MIME_TYPE] for output in outputs if MIME_TYPE in output.get("data", {})]
+    return list(filter(None, (output.get("metadata", {}).get(METADATA_KEY) for output in outputs)))
 
 
 def _anchor(claim: Record) -> str:
@@ -32,9 +32,31 @@ def _claims(env: BuildEnvironment) -> dict[str, Record]:
     return vars(env).setdefault("malaria_claims", {})
 
 
-def _findings_last(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+def _hold_back_page(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
     _claims(env).clear()
-    docnames.sort(key=lambda name: name == PAGE)
+    docnames[:] = [name for name in docnames if name != PAGE]
+
+
+def _note(env: BuildEnvironment, claim: Record) -> None:
+    if _claims(env).setdefault(claim["id"], claim) != claim:
+        raise ExtensionError(f"The claim {claim['id']} is recorded twice.")
+
+
+def _merge(
+    app: Sphinx, env: BuildEnvironment, docnames: list[str], other: BuildEnvironment
+) -> None:
+    for claim in _claims(other).values():
+        _note(env, claim)
+
+
+def _read_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Read the findings page, now that every chapter has run."""
+    pages = [PAGE] if PAGE in env.found_docs else []
+    for page in pages:
+        app.emit("env-purge-doc", env, page)
+        env.clear_doc(page)
+        app.builder.read_doc(page)
+    return pages
 
 
 def _collect(app: Sphinx, doctree: nodes.document) -> None:
@@ -47,14 +69,12 @@ def _collect(app: Sphinx, doctree: nodes.document) -> None:
         quote.astext().partition(" · ")[0]: quote for quote in doctree.findall(nodes.block_quote)
     }
     for claim in recorded(json.loads(executed.read_text("utf-8"))):
-        if claim["id"] in _claims(app.env):
-            raise ExtensionError(f"{name} records the claim {claim['id']} a second time.")
         quotes[claim["id"]]["ids"].append(_anchor(claim))
         quotes[claim["id"]]["classes"] += ["claim", claim["verdict"]]
         app.env.get_domain("std").note_hyperlink_target(
             _anchor(claim), name, _anchor(claim), claim["id"]
         )
-        _claims(app.env)[claim["id"]] = claim | {"url": f"{name}.html#{_anchor(claim)}"}
+        _note(app.env, claim | {"url": f"{name}.html#{_anchor(claim)}"})
 
 
 def _ordered(env: BuildEnvironment) -> list[Record]:
@@ -103,7 +123,9 @@ def _write_json(app: Sphinx, error: Exception | None) -> None:
 
 def connect(app: Sphinx) -> None:
     """Register this module's handlers."""
-    app.connect("env-before-read-docs", _findings_last)
+    app.connect("env-before-read-docs", _hold_back_page)
+    app.connect("env-merge-info", _merge)
+    app.connect("env-updated", _read_page, priority=100)
     app.connect("doctree-read", _collect)
     app.connect("source-read", _fill_page)
     app.connect("build-finished", _write_json)

@@ -66,7 +66,11 @@ def main() -> None:
     except (OSError, ValueError) as error:
         parser.exit(1, f"{error}\n")
     for path, written in results.items():
-        print(f"Wrote {path}" if written else f"Kept {path}, which has been changed. Move it to get a new copy.")
+        print(
+            f"Wrote {path}"
+            if written
+            else f"Kept {path}, which has been changed. Move it to get a new copy."
+        )
 
 
 if __name__ == "__main__":

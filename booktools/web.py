@@ -39,9 +39,18 @@ def _lighten(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 def _add_assets(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree: Any) -> None:
     app.env.nb_metadata.get(name, {}).get("js_files", {}).pop("ipywidgets_state", None)
+    # Thebe would fetch a kernel from the network. It is off, but its scripts are added anyway.
+    context["script_files"][:] = [s for s in context["script_files"] if "thebe" not in str(vars(s))]
     if doctree is not None and doctree.get("has_explorer"):
         app.add_js_file("explorer.js")
         app.add_css_file("explorer.css")
+
+
+def _drop_unused(app: Sphinx, error: Exception | None) -> None:
+    """MathJax ships a dozen alternative bundles of itself, and the pages load only one."""
+    for bundle in Path(app.outdir, "_static", "mathjax").glob("*.js"):
+        if bundle.name != Path(app.config.mathjax_path).name:
+            bundle.unlink()
 
 
 def connect(app: Sphinx) -> None:
@@ -49,3 +58,4 @@ def connect(app: Sphinx) -> None:
     app.connect("builder-inited", _write_assets)
     app.connect("doctree-resolved", _lighten)
     app.connect("html-page-context", _add_assets, priority=400)
+    app.connect("build-finished", _drop_unused, priority=900)

@@ -13,7 +13,7 @@ from malariakit.markup import Markdown, Shown, Table, prose
 from malariakit.names import suggestion
 
 VERDICTS = ("reproduced", "corrected", "supported", "refuted", "unverifiable")
-MIME_TYPE = "application/vnd.malariakit.claim+json"
+METADATA_KEY = "malariakit_claim"
 _ID = re.compile(r"([A-Z]+)(\d+)([a-z]?)")
 
 
@@ -39,8 +39,9 @@ class Claim(Shown):
             f"{prose(self.finding)}\n>\n> Checked: {checks}."
         )
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        return {MIME_TYPE: asdict(self)}
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        # The book's build reads each claim from its output's metadata.
+        return {"text/markdown": self._repr_markdown_()}, {METADATA_KEY: asdict(self)}
 
 
 def claim_order(claim_id: str) -> tuple[str, int, str]:

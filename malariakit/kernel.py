@@ -17,8 +17,19 @@ from malariakit.values import Array
 
 Operation = tuple[Callable[..., Any], tuple[Any, ...]]
 LANES = 8  # Doubles in a 64-byte vector register.
-_UFUNCS = {sp.Pow: np.power, sp.exp: np.exp, sp.log: np.log, sp.sin: np.sin, sp.cos: np.cos}
-_UFUNCS |= {sp.tanh: np.tanh, sp.Abs: np.abs, sp.Min: np.minimum, sp.Max: np.maximum}
+_UFUNCS: dict[Any, Callable[..., Any]] = {
+    sp.Pow: np.power,
+    sp.exp: np.exp,
+    sp.log: np.log,
+    sp.sin: np.sin,
+    sp.cos: np.cos,
+}
+_UFUNCS |= {
+    sp.tanh: np.tanh,
+    sp.Abs: np.abs,
+}
+_UFUNCS |= {sp.Min: lambda a, b, out: np.minimum(a, b, out=out)}
+_UFUNCS |= {sp.Max: lambda a, b, out: np.maximum(a, b, out=out)}
 
 
 def aligned(*shape: int) -> Array:

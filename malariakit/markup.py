@@ -115,7 +115,8 @@ def cell(value: Any, digits: int = 5) -> str:
     tex = latex(value, digits)
     if re.fullmatch(r"-?[\d.]+", tex):
         return tex.replace("-", "−")
-    return f"${_inline(tex)}$"
+    style = r"\displaystyle " if r"\frac" in tex else ""
+    return f"${style}{_inline(tex)}$"
 
 
 class Table(Shown):

@@ -9,7 +9,7 @@ from types import MappingProxyType
 import sympy as sp
 
 from malariakit.expressions import NAME, Formula, expr
-from malariakit.markup import Markdown, Shown, Table, equations, latex, plain
+from malariakit.markup import Markdown, Shown, Table, cell, equations, latex, plain
 from malariakit.names import suggestion
 
 
@@ -166,7 +166,7 @@ class Model(Shown):
 
     def equations(self) -> Markdown:
         """Return the differential equations and the named expressions, typeset."""
-        rates = {f"{{{latex(state)}}}'": self._net(state) for state in self.states}
+        rates = {f"{latex(state)}'": self._net(state) for state in self.states}
         return equations(rates | {latex(name): formula for name, formula in self.where.items()})
 
     def parameter_table(
@@ -179,8 +179,8 @@ class Model(Shown):
         for name in self.parameters:
             meaning, unit = self.meanings.get(name, ("", ""))
             value = (params or {}).get(name)
-            mark = " (assumed)" if name in assumed else ""
-            shown = None if value is None else f"${latex(value, 8)}${mark}"
+            mark = "&nbsp;(assumed)" if name in assumed else ""
+            shown = None if value is None else Markdown(cell(value, 8) + mark)
             rows.append([sp.Symbol(name), plain(meaning), plain(unit), shown])
         return Table(["parameter", "meaning", "unit", "value"], rows)
 

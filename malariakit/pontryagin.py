@@ -53,7 +53,7 @@ class OptimalitySystem(Shown):
     law: dict[str, sp.Expr]
 
     def _repr_markdown_(self) -> str:
-        rows = {f"{{{latex(self.costates[x])}}}'": rate for x, rate in self.adjoints.items()}
+        rows = {f"{latex(self.costates[x])}'": rate for x, rate in self.adjoints.items()}
         rows |= {
             rf"\partial H/\partial {latex(u)}": g
             for u, g in self.gradient.items()

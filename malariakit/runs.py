@@ -5,12 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import sympy as sp
+from scipy.integrate import cumulative_trapezoid
 
+from malariakit.batches import member
 from malariakit.expressions import Formula
 from malariakit.markup import Shown, Table, join, latex
 from malariakit.model import Model
 from malariakit.numeric import compiled, constraints, known
 from malariakit.values import Array
+
+_NOISE, _VISIBLE = 1e10, 1e60  # Multiples of a state's absolute tolerance.
 
 
 class SolverError(ValueError):
@@ -67,22 +72,41 @@ def _columns(p: Sequence[Array]) -> list[Array]:
     return [values[..., None] for values in p]
 
 
-def rebounds(model: Model, times: Array, values: Array, floors: Array) -> dict[int, str]:
-    """Return the members in which a state grew back out of rounding noise, with the reason.
+def rebounds(
+    model: Model, p: Sequence[Array], times: Array, values: Array, floors: Array
+) -> dict[int, str]:
+    """Return the members in which a state sank below the solver's accuracy and then came back.
 
-    `values` has shape (states, members, times), and `floors` (states, members).
+    It counts as back if it grew out of rounding noise, or if it underflowed to zero where it
+    should have grown. `values` has shape (states, members, times), and `floors` (states, members).
     """
-    found = {}
+    found: dict[int, str] = {}
     for name, series, floor in zip(model.states, values, floors[..., None], strict=True):
-        suspects = np.flatnonzero(series[:, 1:].min(axis=1) < 1e10 * floor[:, 0])
+        suspects = np.flatnonzero(series[:, 1:].min(axis=1) < _NOISE * floor[:, 0])
         depth = np.abs(series[suspects]) / floor[suspects]
-        lost = np.maximum.accumulate(depth > 1e60, axis=1) & (depth < 1e10)
-        for k in np.flatnonzero((np.maximum.accumulate(lost, axis=1) & (depth > 1e60)).any(axis=1)):
-            found[int(suspects[k])] = (
-                f"{name} falls below the solver's accuracy by t = {times[lost[k].argmax()]:.6g} "
-                "and then rebounds, so the rebound cannot be trusted."
-            )
+        visible = depth > _VISIBLE
+        lost = np.maximum.accumulate(visible, axis=1) & (depth < _NOISE)
+        back = (np.maximum.accumulate(lost, axis=1) & visible).any(axis=1)
+        for k in np.flatnonzero(lost.any(axis=1)):
+            index, moment = int(suspects[k]), lost[k].argmax()
+            later = times[moment:], values[:, index, moment:]
+            if back[k] or (name in model.infected and _regrows(model, member(p, index), *later)):
+                found[index] = (
+                    f"{name} falls below the solver's accuracy by t = {times[moment]:.6g} and "
+                    "then rebounds, so the rebound cannot be trusted."
+                )
     return found
+
+
+def _regrows(model: Model, p: Sequence[Array], times: Array, states: Array) -> bool:
+    """Whether a trace of infection would grow back into view along these states."""
+    rows = [model.states.index(name) for name in model.infected]
+    block = compiled(model, sp.Tuple(*model.jacobian.extract(rows, rows)))
+    picks = np.unique(np.linspace(0, times.size - 1, 50).astype(int))
+    entries = np.broadcast_arrays(*block(states[:, picks], p), picks)[:-1]
+    matrices = np.nan_to_num(np.transpose(entries)).reshape(-1, len(rows), len(rows))
+    growth = np.linalg.eigvals(matrices).real.max(axis=1)
+    return bool(cumulative_trapezoid(growth, times[picks], initial=0).max() > np.log(_VISIBLE))
 
 
 def negatives(

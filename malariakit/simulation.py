@@ -78,7 +78,7 @@ def simulate(
         chunk, out, low = member(p, part), values[:, part], floors[:, part]
         problems = _solve(model, chunk, origin[:, part], grid, (rtol, fine), low, out)
         with np.errstate(all="ignore"):
-            problems = rebounds(model, grid, out, low) | problems
+            problems = rebounds(model, chunk, grid, out, low) | problems
             if not allow_negative:
                 problems = negatives(model, chunk, grid, out, rtol, low) | problems
                 np.maximum(out, 0.0, out=out)

@@ -103,3 +103,29 @@ def source(name):
     """Return a paper's model, with its first parameter set and its first start."""
     paper = getattr(mk.papers, name)
     return paper.model, next(iter(paper.parameters.values())), next(iter(paper.initial.values()))
+
+
+def jittered(params, rng, size=None):
+    """Return each parameter scaled by a factor from 0.5 to 1, with zeros made positive."""
+    return {name: (value or 0.1) * rng.uniform(0.5, 1, size) for name, value in params.items()}
+
+
+# With a saturating cure, the endemic states solve a quadratic and the fold is known exactly.
+CLINIC = mk.Model(
+    states=["i"],
+    infected=["i"],
+    flows=[Flow(None, "i", "beta*s*i", infection=True), Flow("i", None, "r*i + tau*i/(1 + k*i)")],
+    where={"s": "1 - i"},
+    nonnegative=["s"],
+)
+CLINIC_VALUES = {"beta": 0.9, "r": 0.1, "tau": 1.0, "k": 9.0}
+
+CONTROL_COST = "B*(3*I_h + 2*T_h + 4*I_v) + 2*(u_1**2 + u_2**2 + u_3**2 + u_4**2)"
+
+
+def strategy(name, scale=1.0, **options):
+    """Solve one of the control paper's strategies, as printed."""
+    paper = mk.papers.control
+    bounds = {u: (0, int(u in paper.strategies[name])) for u in paper.strategies["d"]}
+    params, start = paper.parameters["table_2"] | {"B": scale}, paper.initial["table_2"]
+    return mk.optimal_control(paper.printed, params, start, 90, CONTROL_COST, bounds, **options)

@@ -1,0 +1,133 @@
+"""Tables, figures and the Jupyter form of an explorer."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from markdown_it import MarkdownIt
+
+import malariakit as mk
+from malariakit.markup import cell
+from tests import zoo
+from tests.zoo import SIR, SIR_START, SIR_VALUES, SOURCES, source
+
+MARKUP = "<img src=x> **a** [b](c) | `d` $e$"
+
+
+def test_users_text_stays_text():
+    model = mk.Model(["x"], [mk.Flow("x", None, "k*x")], meanings={"k": (MARKUP, MARKUP)})
+    for table in (mk.icer_table({MARKUP: (1, 2)}), model.parameter_table({"k": 1})):
+        html = MarkdownIt().enable("table").render(table._repr_markdown_())
+        assert "&lt;img src=x&gt; **a** [b](c) | `d` $e$" in html and "<img" not in html
+    assert cell("$a<b$ <i>") == r"$a\lt b$ &#60;i&#62;"
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (0.123456, "0.12346"),
+        (-2e-7, r"$-2 \times 10^{-7}$"),
+        (123456.7, "123457"),
+        (1 - 2j, r"$1 - 2\,i$"),
+        (np.True_, "yes"),
+        (None, "–"),
+    ],
+)
+def test_numbers(value, shown):
+    assert cell(value) == shown
+
+
+@pytest.mark.parametrize("name", [*SOURCES, "large"])
+def test_no_two_labels_of_a_diagram_overlap(name):
+    model = zoo.LARGE if name == "large" else getattr(mk.papers, name).model
+    ax = mk.plot.diagram(model)
+    boxes = [text.get_window_extent().shrunk(0.9, 0.7) for text in ax.texts]
+    assert len(boxes) > len(model.states) and not any(
+        a.overlaps(b) for a, b in combinations(boxes, 2)
+    )
+    assert sum(patch.get_linewidth() > 2 for patch in ax.patches) == sum(
+        f.infection for f in model.flows
+    )
+
+
+def test_stable_branches_are_solid_and_unstable_ones_dashed():
+    ax = mk.plot.bifurcation(mk.bifurcation(zoo.CLINIC, zoo.CLINIC_VALUES, "beta"), "i")
+    assert [line.get_linestyle() for line in ax.lines[:4]] == ["-", "--", "--", "-"]
+
+
+def test_a_picture_has_its_caption_and_description():
+    ax = mk.plot.tornado(mk.sensitivity(SIR, SIR_VALUES))
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([0, -0.1, -0.9, 1])
+    shown = mk.plot.show(ax, "A caption.", alt="Four bars.")._repr_markdown_()
+    assert shown.startswith("![Four bars.](data:image/png;base64,iVBOR") and shown.endswith(
+        "*A caption.*"
+    )
+
+
+def test_a_slider_redraws_and_reset_undoes_it():
+    live = mk.explore(SIR, SIR_VALUES, SIR_START, presets={"Mild": {"beta": 0.1}}).live
+    first = bytes(live.image.value)
+    live.sliders["beta"].value = 1.0
+    assert bytes(live.image.value) != first and "<b>5</b>" in live.status.value
+    live.buttons["Mild"].click()
+    assert live.sliders["beta"].value == 0.1 and "<b>0.5</b>" in live.status.value
+    live.buttons["Reset"].click()
+    assert bytes(live.image.value) == first
+
+
+def test_a_blow_up_is_said_in_words_but_a_bug_is_raised(monkeypatch):
+    model = mk.Model(["x"], [mk.Flow(None, "x", "k*x**2")])
+    live = mk.explore(model, {"k": 0.001}, {"x": 1}, sliders=[mk.Slider("k", 0, 1)]).live
+    live.sliders["k"].value = 1
+    assert "blows up" in live.status.value
+    monkeypatch.setattr(live.sketch, "draw", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        live.sliders["k"].value = 0
+
+
+def test_changing_a_weight_solves_the_control_problem_again():
+    model, sliders = (
+        mk.Model(["x"], [mk.Flow(None, "x", "u")]),
+        [mk.Slider("u", -1, 0), mk.Slider("w", 0.1, 4)],
+    )
+    explorer = mk.explore(
+        model,
+        {"u": 0, "w": 1},
+        {"x": 1},
+        horizon=1,
+        sliders=sliders,
+        cost="w*x**2 + u**2",
+        controls=["u"],
+    )
+    assert f"{np.tanh(1):.6g}" in explorer.live.status.value
+    explorer.live.sliders["w"].value = 0.25
+    assert f"{0.5 * np.tanh(0.5):.6g}" in explorer.live.status.value
+    assert explorer.html().count('type="range"') == 1
+
+
+def test_one_object_has_all_three_forms():
+    forms = mk.explore(SIR, SIR_VALUES, SIR_START)._repr_mimebundle_()
+    assert {"application/vnd.jupyter.widget-view+json", "text/html", "text/markdown"} < forms.keys()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sliders": [mk.Slider("bet", 0, 1)]}, "Did you mean 'beta'"),
+        ({"sliders": [mk.Slider("beta", 1, 2)]}, "outside its slider"),
+        ({"presets": {"p": {"gama": 1}}}, "Did you mean 'gamma'"),
+        ({"show": ["J"]}, "no 'J'"),
+        ({"controls": ["beta"]}, "need a `cost`"),
+        ({"bifurcation": mk.bifurcation(SIR, SIR_VALUES, "beta")}, "would not hold"),
+    ],
+)
+def test_bad_explorers(options, message):
+    with pytest.raises(ValueError, match=message):
+        mk.explore(SIR, SIR_VALUES, SIR_START, **options)
+
+
+def test_a_band_holds_its_share_of_the_sweep():
+    model, params, start = source("ross_macdonald")
+    sweep = mk.simulate(model, params | {"m": np.linspace(1, 3, 101)}, start, [0, 50])
+    edges = mk.plot.band(sweep, "i_h").collections[0].get_paths()[0].vertices
+    assert sorted(set(edges[edges[:, 0] == 50, 1])) == pytest.approx(sweep.final["i_h"][[5, 95]])
