@@ -33,6 +33,8 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     toc_object_entries: false
+    html_context:
+      default_mode: auto
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

@@ -19,8 +19,9 @@ from malariakit.pontryagin import optimality_system
 from malariakit.reproduction import r0
 from malariakit.rescaling import proportions
 from malariakit.runs import Run, SolverError
+from malariakit.sampling import latin_hypercube
 from malariakit.sbml import sbml_download, to_sbml
-from malariakit.sensitivities import global_sensitivity, latin_hypercube, sensitivity
+from malariakit.sensitivities import global_sensitivity, sensitivity
 from malariakit.simulation import simulate
 from malariakit.steady import Equilibria, Equilibrium, disease_free, equilibria
 from malariakit.threshold import next_generation

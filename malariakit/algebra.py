@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from malariakit.expressions import Formula, expr
 from malariakit.markup import Shown, prose
 
-Polynomial = sp.Poly | Sequence[Formula]
+Polynomial: TypeAlias = sp.Poly | Sequence[Formula]
 
 
 def _coefficients(polynomial: Polynomial) -> list[sp.Expr]:
@@ -43,7 +43,7 @@ def hurwitz(polynomial: Polynomial) -> list[sp.Expr]:
 
 @dataclass(frozen=True)
 class SignRule(Shown):
-    """The signs of the coefficients, their `changes`, and the `possible` numbers of positive roots."""
+    """The coefficients' signs, their `changes`, and the `possible` numbers of positive roots."""
 
     signs: str
     changes: int

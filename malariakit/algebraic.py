@@ -62,16 +62,21 @@ def _system(model: Model, healthy: bool, conditions: tuple[sp.Expr, ...]) -> _Sy
         change[sp.Symbol(first)] = 2 * sp.Symbol(first) - sum(map(sp.Symbol, group))
         rates[first] = sp.Add(*(rates[name] for name in group))
     formulas = [formula.xreplace(change) for formula in (*rates.values(), *conditions)]
-    found = dict.fromkeys(c for f in formulas for c in _constants(f, set(unknowns)))
+    # Without infection S/N cancels to 1, yet the model is still undefined where N is zero.
+    powers = sorted(model.rhs.atoms(sp.Pow), key=str) if healthy else []
+    divisors = [power.base.xreplace(change) for power in powers if power.exp.is_negative]
+    divisors = [base for base in divisors if base != 0 and base.is_polynomial(*unknowns)]
+    found = dict.fromkeys(c for f in formulas + divisors for c in _constants(f, set(unknowns)))
     names = {constant: sp.Dummy() for constant in found}
     ring, work = PolyRing([*unknowns, *names.values()] or [sp.Dummy()], sp.ZZ), Work()
     fractions = [as_fraction(formula.xreplace(names), ring, work) for formula in formulas]
+    nonzero = [as_fraction(base.xreplace(names), ring, work)[0] for base in divisors]
     return _System(
         ring,
         len(unknowns),
         tuple(names),
         tuple(top for top, _ in fractions),
-        tuple(factor for _, bottom in fractions for factor in bottom),
+        (*nonzero, *(factor for _, bottom in fractions for factor in bottom)),
         tuple(as_fraction(x.xreplace(change), ring, work)[0] for x in model.state_symbols),
     )
 

@@ -100,7 +100,7 @@ def basins(
 def _final_infection(
     model: Model, params: Values, states: Array, horizon: float, ceiling: float
 ) -> Array:
-    """Run in stages, dropping members past `ceiling`, since a runaway solution is slow to follow."""
+    """Run in stages, dropping members past `ceiling`: a runaway solution is slow to follow."""
     sick = np.isin(model.states, model.infected)
     for _ in range(_STAGES):
         running = np.flatnonzero(states[sick].sum(axis=0) <= ceiling)

@@ -41,7 +41,7 @@ class Audit(Shown):
     @property
     def warnings(self) -> list[str]:
         """What deserves a closer look, in sentences."""
-        found = [item.warning for item in (*self.boundaries, *self.totals)]
+        found = [edge.warning for edge in self.boundaries] + [t.warning for t in self.totals]
         wrong = [claim.message for claim in self.claims if not claim.agrees]
         return [*wrong, *filter(None, found), *self._traps()]
 
@@ -52,9 +52,9 @@ class Audit(Shown):
             if below and stable:
                 yield "A stable endemic state exists although R0 < 1: the model is bistable."
             elif below and endemic:
-                yield "An unstable endemic state exists although R0 < 1: large outbreaks may persist."
+                yield "An unstable endemic state exists although R0 < 1: it may be a tipping point."
             elif not below and self.r0 is not None and not stable:
-                yield "R0 > 1, but no endemic state is stable: look for cycles, runaway growth or burn-out."
+                yield "R0 > 1, but no endemic state is stable: expect cycles, growth or burn-out."
             elif len(stable) > 1:
                 yield "Several endemic states are stable, so the outcome depends on the start."
             if len(self.equilibria) - len(endemic) > 1 and self.r0 is not None:

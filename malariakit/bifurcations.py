@@ -22,7 +22,7 @@ from malariakit.steady import Equilibrium, describe, disease_free
 from malariakit.values import Array, Values, parameter_vector, require_parameter
 
 _RANGE = 1e6  # The parameter and the states are followed to this factor from the threshold.
-_FIRST_STEP = 1e-5
+_FIRST_STEPS = 1e-5, 1e-7, 1e-9, 1e-11  # A branch that bends sharply needs a shorter one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,15 +119,18 @@ def bifurcation(
         or abs(centre.b) * critical <= 1e-12 * abs(origin.eigenvalues).max()
     ):
         raise ValueError("The bifurcation is degenerate: a or b is zero, so higher terms decide.")
-    curve, start, tangent, slope = _leave(origin, centre, size, bool(at))
-    if not np.isclose(slope, -centre.a / (2 * centre.b), rtol=0.05, atol=0):
+    for step in _FIRST_STEPS:
+        curve, start, tangent, slope = _leave(origin, centre, size, step, bool(at))
+        if np.isclose(slope, -centre.a / (2 * centre.b), rtol=0.05, atol=0):
+            break
+    else:
         raise SolverError(f"The branch's slope {slope:.3g} contradicts a = {centre.a:.3g}.")
     limits = [critical / _RANGE, critical * _RANGE]
     onward: dict[str, Any] = {"level": up_to, "directions": (1 if centre.b > 0 else -1,), "at": at}
     if far := critical_value(model, base | {parameter: critical}, parameter, **onward):
         limits[centre.b > 0] = far
     endemic, folds = _trace(curve, start, tangent, limits, threshold, bool(at))
-    values = np.unique(np.r_[critical, np.geomspace(*_span(endemic.values, critical), 25)])
+    values = np.unique(np.r_[critical, np.geomspace(*_span(endemic.values, critical), 15)])
     values = values[[not np.isnan(r0_or_nan(model, base | {parameter: x}, at)) for x in values]]
     healthy = [disease_free(model, base | {parameter: value}, at=at) for value in values]
     fold = min(folds, key=lambda k: endemic.r0[k], default=None)
@@ -150,7 +153,7 @@ def _span(values: Array, critical: float) -> tuple[float, float]:
 
 
 def _leave(
-    origin: Equilibrium, centre: CentreManifold, size: float, closed: bool
+    origin: Equilibrium, centre: CentreManifold, size: float, step: float, closed: bool
 ) -> tuple[Curve, Array, Array, float]:
     """Return the curve, its first endemic point and tangent, and its measured slope."""
     model, x0, w = origin.model, np.array([*origin.state.values()]), np.array([*centre.w.values()])
@@ -162,7 +165,7 @@ def _leave(
     curve = Curve(model, np.array(origin.params), index, occupied, totals, totals @ x0)
     across = np.r_[(w * sick)[occupied], 0]
     samples = []
-    for s in _FIRST_STEP * reach * np.array([2, 1]):
+    for s in step * reach * np.array([2, 1]):
         z, tangent = curve.correct(curve.pack(x0 + s * w, centre.critical), across)
         x, p = curve.unpack(z)
         samples.append((x[sick].sum(), (p[index] - centre.critical) / x[sick].sum()))
@@ -180,7 +183,7 @@ def _trace(
 ) -> tuple[Branch, list[int]]:
     model, first = curve.model, curve.unpack(start)[0]
     sick = np.isin(model.states, model.infected)
-    largest = _RANGE * max(first.max(), first[sick].sum() / _FIRST_STEP)
+    largest = _RANGE * max(first.max(), first[sick].sum() / _FIRST_STEPS[0])
 
     def inside(x: Array, p: Array) -> bool:
         moderate = x[sick].sum() > first[sick].sum() and x.max() < largest

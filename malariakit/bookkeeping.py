@@ -49,8 +49,7 @@ class Total:
 
 
 def _sample(model: Model, low: float, high: float) -> Array:
-    exponents = np.log10([low, high])
-    return 10 ** np.random.default_rng(0).uniform(*exponents, (len(model.states), _SAMPLES))
+    return low * (high / low) ** np.random.default_rng(0).random((len(model.states), _SAMPLES))
 
 
 def _feasible_values(model: Model, formula: sp.Expr, x: Array, p: list[float]) -> Array:

@@ -43,10 +43,12 @@ def shift(point: Equilibrium, dp: Array, closed: bool, seed: Array | None = None
         dx[rows] = np.linalg.solve(block, -push)
         return dx
     totals = np.array(conserved(model, point.params), float).reshape(-1, len(x))
-    dx[rows] = np.linalg.lstsq(np.vstack([block, totals[:, rows]]), -np.r_[push, totals @ dx])[0]
-    if np.abs(block @ dx[rows] + push).max(initial=0) > 1e-6 * (
-        np.abs(push).max(initial=0) + 1e-6 * max(x)
-    ):
+    step = np.linalg.lstsq(np.vstack([block, totals[:, rows]]), -np.r_[push, totals @ dx])[0]
+    slack = 1e-6 * (np.abs(push).max(initial=0) + 1e-6 * max(x))
+    if np.abs(block @ step + push).max(initial=0) <= slack:
+        dx[rows] = step
+    elif point.endemic:
+        # Births match deaths only by a coincidence of values. R0 is then taken at the same state.
         changed = ", ".join(np.array(model.parameters)[dp != 0])
         raise ValueError(f"The population is at rest only for this exact value of {changed}.")
     return dx

@@ -76,7 +76,8 @@ class Curve:
         for _ in range(_MOST_STEPS):
             try:
                 ahead, direction = self.correct(z + length * tangent, tangent)
-                smooth = direction @ tangent > 0.99 and np.linalg.norm(ahead - z) < 1.5 * length
+                near = np.linalg.norm(ahead - z) < 1.5 * length
+                smooth = bool(near and direction @ tangent > 0.99)
             except SolverError:
                 smooth = False
             if not smooth:

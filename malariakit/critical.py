@@ -7,7 +7,7 @@ from malariakit.model import Model
 from malariakit.reproduction import r0
 from malariakit.values import Values
 
-_STRIDES = 60  # Each doubles or halves the parameter, so the search spans 18 decades each way.
+_STRIDES = 30  # They grow from a factor of 2 to one of 10, and span over 20 decades each way.
 
 
 def r0_or_nan(model: Model, params: Values, at: Values | None) -> float:
@@ -44,5 +44,6 @@ def critical_value(
             if before * after <= 0 and abs(after - before) > 1e-10:
                 return float(brentq(gap, near, far, xtol=1e-300, rtol=1e-15))
             undefined = np.isnan(after) and not np.isnan(before)
-            walkers[sign] = (near, before, stride / 2) if undefined else (far, after, stride)
+            longer = min(1.2 * stride, np.log(10))
+            walkers[sign] = (near, before, stride / 2) if undefined else (far, after, longer)
     return None

@@ -162,7 +162,7 @@ class _Splitter(Work):
         steps: tuple[tuple[int, PolyElement], ...],
     ) -> Iterator[Triangle]:
         choices = [(f, x) for f in equations for x in range(self.unknowns) if f.degree(x) > 0]
-        pivot, x = min(choices, key=lambda choice: self.cost(*choice, equations))
+        pivot, x = min(choices, key=lambda pair: self.cost(pair[0], pair[1], equations))
         rest, lead = [f for f in equations if f != pivot], leading(pivot, x)
         if not self.never_zero(self.tidy(lead, nonzero), nonzero):
             tail = pivot - lead * pivot.ring.gens[x] ** pivot.degree(x)

@@ -10,26 +10,28 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
 
 from malariakit.model import Model
-from malariakit.numeric import compiled
+from malariakit.numeric import compiled, precise
 from malariakit.values import Array
 
 Operation = tuple[Callable[..., Any], tuple[Any, ...]]
+_Chain = list[tuple[Any, Any]]
 LANES = 8  # Doubles in a 64-byte vector register.
 _UFUNCS: dict[Any, Callable[..., Any]] = {
     sp.Pow: np.power,
     sp.exp: np.exp,
     sp.log: np.log,
+    expm1: np.expm1,
+    log1p: np.log1p,
     sp.sin: np.sin,
     sp.cos: np.cos,
-}
-_UFUNCS |= {
     sp.tanh: np.tanh,
     sp.Abs: np.abs,
+    sp.Min: lambda a, b, out: np.minimum(a, b, out=out),
+    sp.Max: lambda a, b, out: np.maximum(a, b, out=out),
 }
-_UFUNCS |= {sp.Min: lambda a, b, out: np.minimum(a, b, out=out)}
-_UFUNCS |= {sp.Max: lambda a, b, out: np.maximum(a, b, out=out)}
 
 
 def aligned(*shape: int) -> Array:
@@ -66,7 +68,9 @@ def _plan(model: Model) -> tuple[dict[sp.Expr, sp.Symbol], list[Any], list[sp.Ex
         terms = formula.as_coefficients_dict(*states)
         return sp.Add(*(hoist(factor * term) for term, factor in terms.items()))
 
-    shared, rates = sp.cse([merged(f) for f in model.rhs], sp.numbered_symbols(cls=sp.Dummy))
+    shared, rates = sp.cse(
+        [merged(precise(f)) for f in model.rhs], sp.numbered_symbols(cls=sp.Dummy)
+    )
     return hoisted, shared, rates
 
 
@@ -102,19 +106,19 @@ def program(model: Model, p: Sequence[Array], states: Array, rates: Array) -> li
     return operations
 
 
-def _chain(formula: sp.Expr) -> list[tuple[Any, Any]]:
+def _chain(formula: sp.Expr) -> _Chain:
     """Return a first operand, then each function to apply with its second operand, if any."""
     if formula.is_Atom:
         return [(None, formula), (np.positive, None)]
     if formula.is_Pow and formula.exp == 2:
         return [(None, formula.base), (np.square, None)]
     if formula.is_Add:
-        minus = [(np.subtract, -t) for t in formula.args if t.as_coeff_Mul()[0] < 0]
-        plus = [(np.add, t) for t in formula.args if t.as_coeff_Mul()[0] > 0]
+        minus: _Chain = [(np.subtract, -t) for t in formula.args if t.as_coeff_Mul()[0] < 0]
+        plus: _Chain = [(np.add, t) for t in formula.args if t.as_coeff_Mul()[0] > 0]
         return (plus or [(None, sp.S.Zero)]) + minus
     if formula.is_Mul:
         below = [f for f in formula.args if f.is_Pow and f.exp.is_negative]
-        above = [(np.multiply, f) for f in formula.args if f not in below]
+        above: _Chain = [(np.multiply, f) for f in formula.args if f not in below]
         return (above or [(None, sp.S.One)]) + [(np.divide, 1 / f) for f in below]
     others = formula.args[1:] or [None]
     return [(None, formula.args[0]), *((_UFUNCS[formula.func], part) for part in others)]

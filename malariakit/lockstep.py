@@ -58,7 +58,7 @@ def lockstep(
         speed = np.abs(slope).max(axis=0) / (start.max(axis=0) + atol.max(axis=0))
         h = np.fmin(0.01 / speed, (grid[-1] - grid[0]) / 100)
         active, ones = np.arange(size), np.ones(size, np.intp)
-        members = _Members(active, ones, grid[0] * ones, h, 0.0 * ones, start, slope, atol)
+        members = _Members(active, ones, grid[0] * ones, h, np.zeros(size), start, slope, atol)
         while True:
             members = members.only(active)
             stepper = _Stepper(model, member(p, members.ids), members, grid, rtol, out)

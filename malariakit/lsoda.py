@@ -54,7 +54,7 @@ def lsoda(
         cause = "a rate takes a root or logarithm of a number that has none"
     except (OverflowError, ODEintWarning):
         largest = int(np.argmax(np.abs(last_state)))
-        cause = "the step size collapsed"
+        cause = "the step size collapsed; if a rate is rough near zero, give a larger `atol`"
         if not abs(last_state[largest]) < 1e6 * max(*start, 1.0):
             cause = f"the solution blows up, with {model.states[largest]} growing without bound"
     raise SolverError(f"The solver stopped near t = {last_time:.6g}: {cause}.")

@@ -15,4 +15,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the closest known name, or lists them all."""
     known = list(known)
     match = closest(name, known)
-    return f"Did you mean {match!r}?" if match else f"Choose from: {', '.join(known)}."
+    return f"Did you mean {match!r}?" if match else f"Choose from: {', '.join(known) or 'none'}."

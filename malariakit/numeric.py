@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
 
 from malariakit.expressions import Formula
 from malariakit.model import Model
@@ -24,6 +25,22 @@ def known(model: Model, formula: Formula) -> sp.Expr:
     return written
 
 
+def precise(formula: Any) -> Any:
+    """Return `formula` with 1 - exp(x) and log(1 + x) in forms that stay accurate for tiny x."""
+    if not formula.has(sp.exp, sp.log):
+        return formula
+
+    def rewrite(part: sp.Expr) -> sp.Expr:
+        if isinstance(part, sp.log) and part.args[0].as_coeff_Add()[0] == 1:
+            return log1p(part.args[0] - 1)
+        constant, rest = part.as_coeff_Add()
+        factor, power = rest.as_coeff_Mul()
+        cancels = isinstance(power, sp.exp) and factor == -constant
+        return factor * expm1(power.args[0]) if cancels else part
+
+    return formula.replace(lambda part: isinstance(part, sp.Add | sp.log), rewrite)
+
+
 def anonymous(model: Model, formula: sp.Basic) -> tuple[Any, Symbols, Symbols]:
     """Return `formula` in the symbols x0, x1, … and p0, p1, …, and those two lists.
 
@@ -31,7 +48,7 @@ def anonymous(model: Model, formula: sp.Basic) -> tuple[Any, Symbols, Symbols]:
     """
     x, p = sp.symbols(f"x:{len(model.states)}"), sp.symbols(f"p:{len(model.parameters)}")
     safe = dict(zip(model.state_symbols + model.parameter_symbols, x + p, strict=True))
-    return formula.xreplace(safe), x, p
+    return precise(formula.xreplace(safe)), x, p
 
 
 @lru_cache(maxsize=512)

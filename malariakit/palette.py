@@ -14,7 +14,7 @@ _MOSQUITO = {"s": SKY, "e": OLIVE, "i": WINE, "n": OLIVE}
 
 
 def colour(name: str) -> str | None:
-    """Return the colour of a conventional name for a compartment or control: `I_h`, `s_v`, `u_1`."""
+    """Return the colour of a conventional name, such as `I_h`, `s_v` or the control `u_1`."""
     letter, _, population = name.lower().partition("_")
     if letter == "u" and population.isdecimal():
         return _CONTROLS[(int(population) - 1) % len(_CONTROLS)]

@@ -53,13 +53,10 @@ def searched_zeros(
                 x = state(root(absolute, guess, method="lm", options={"maxiter": 200}).x)
                 x[np.abs(x) < 1e-14 * max(np.abs(x).max(), 1e-3)] = 0.0
                 sizes = np.nan_to_num(np.abs(slope(x, p))) @ np.abs(x)
-                if (
-                    x.min() >= 0
-                    and x.max() < 1e15
-                    and (abs(absolute(x[free])) <= 1e-9 * sizes).all()
-                ):
-                    if not any(np.allclose(x, other, rtol=1e-5, atol=0) for other in found):
-                        found.append(x)
+                at_rest = (np.abs(absolute(x[free])) <= 1e-9 * sizes).all()
+                new = not any(np.allclose(x, other, rtol=1e-5, atol=0) for other in found)
+                if at_rest and new and x.min() >= 0 and x.max() < 1e15:
+                    found.append(x)
     # Starts that nearly all end at different points have landed on a line of equilibria.
     points = [x.tolist() for x in found]
     return Zeros([], points, False) if len(points) > _STARTS // 3 else Zeros(points, [], False)

@@ -1,6 +1,6 @@
 """How results respond to parameters: locally by derivatives, and over ranges by sampling."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,10 @@ from malariakit.markup import Shown, Table
 from malariakit.model import Model
 from malariakit.numeric import known
 from malariakit.reproduction import r0
+from malariakit.sampling import Ranges, latin_hypercube
 from malariakit.steady import Equilibrium, disease_free, equilibria
 from malariakit.threshold import next_generation
-from malariakit.values import Array, Values, number, require_parameter
-
-Ranges = Mapping[str, tuple[float, float]]
+from malariakit.values import Values, number, require_parameter
 
 
 class Indices(dict[str, Any], Shown):
@@ -88,26 +87,6 @@ def sensitivity(
     return indices
 
 
-def latin_hypercube(
-    ranges: Ranges, samples: int, *, seed: int = 0, log: bool = False
-) -> dict[str, Array]:
-    """Return a seeded Latin hypercube over `ranges`, uniform in the values or in their logarithms."""
-    from scipy.stats import qmc  # Importing scipy.stats takes as long as the rest of the package.
-
-    limits = {name: number(pair, f"range of {name!r}") for name, pair in ranges.items()}
-    for name, pair in limits.items():
-        if pair.shape != (2,) or pair[0] >= pair[1] or (log and pair[0] <= 0):
-            floor = "0 < " if log else ""
-            raise ValueError(f"The range of {name!r} must be (low, high) with {floor}low < high.")
-    if not limits or samples < 1:
-        raise ValueError("A sample needs at least one range and one point.")
-    shares = qmc.LatinHypercube(len(limits), rng=seed).random(samples).T
-    return {
-        name: low * (high / low) ** share if log else low + (high - low) * share
-        for (name, (low, high)), share in zip(limits.items(), shares, strict=True)
-    }
-
-
 def global_sensitivity(
     model: Model,
     params: Values,
@@ -124,7 +103,7 @@ def global_sensitivity(
     from parameters with arrays in them to an array. The measure suits monotone responses, and
     a value below about 2/√samples is indistinguishable from zero.
     """
-    from scipy.stats import rankdata
+    from scipy.stats import rankdata  # Slow to import, so only on demand.
 
     for name in ranges:
         require_parameter(model, name)

@@ -70,7 +70,7 @@ def simulate(
     floors = np.outer(relative_floors(model), scale) if atol is None else np.full(shape[:2], atol)
     # LSODA's error accumulates faster, so in a sweep it needs a tighter tolerance to do as well.
     fine = max(rtol / 100, 1e-13) if size else rtol
-    values, failed = np.empty(shape), {}
+    values, failed = np.empty(shape), dict[int, str]()
     parts = -(-shape[1] // _CHUNK)
     edges = [shape[1] * k // parts for k in range(parts + 1)]
     for first, last in progress(list(zip(edges, edges[1:], strict=False)), "Solving"):

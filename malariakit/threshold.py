@@ -72,7 +72,9 @@ def _symbolic(model: Model, at: tuple[tuple[str, Any], ...]) -> NextGeneration:
     if len(options) > 1:
         raise not_unique(model, "Which disease-free state is stable depends on the parameters.")
     if not options:
-        raise ValueError("The model has no such disease-free equilibrium for general parameters.")
+        raise ValueError(
+            "The model has no such disease-free equilibrium in general: give `params`."
+        )
     return options[0]
 
 
@@ -88,7 +90,11 @@ def _ever_feasible(state: list[sp.Expr]) -> bool:
 def _matrices(model: Model, state: list[sp.Expr]) -> NextGeneration:
     healthy = {sp.Symbol(name): sp.S.Zero for name in model.infected}
     point = dict(zip(model.state_symbols, state, strict=True))
-    F, V = (m.xreplace(healthy).xreplace(point).applyfunc(tidied) for m in (model.F, model.V))
+    powers = {sp.S.Zero**x: sp.S.Zero for x in model.parameter_symbols}  # Parameters are positive.
+    F, V = (
+        m.xreplace(healthy).xreplace(powers).xreplace(point).applyfunc(tidied)
+        for m in (model.F, model.V)
+    )
     if F.has(sp.nan, sp.zoo) or V.has(sp.nan, sp.zoo):
         raise ValueError("The rates have no derivative at the disease-free state.")
     letters, meaning = lettered(V)

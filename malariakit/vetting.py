@@ -61,7 +61,8 @@ def vet_r0(model: Model, params: Values, claim: Formula, at: Values | None) -> V
     if formula.free_symbols and _same_threshold(model, formula, params, at):
         return Vetted(
             True,
-            f"The claimed R0 is {claimed:.6g}, not {true:.6g}, but is 1 wherever the model's was found to be.",
+            f"The claimed R0 is {claimed:.6g}, not {true:.6g}, but is 1 wherever the model's "
+            "was found to be: another convention with the same threshold.",
         )
     if any(_matches(true**power, claim, claimed) for power in (1, 2)):
         return Vetted(
@@ -69,7 +70,8 @@ def vet_r0(model: Model, params: Values, claim: Formula, at: Values | None) -> V
         )
     return Vetted(
         False,
-        f"The claimed R0 is {claimed:.6g}, but the model's is {true:.6g}, with square {true**2:.6g}.",
+        f"The claimed R0 is {claimed:.6g}, but the model's is {true:.6g}, "
+        f"with square {true**2:.6g}.",
     )
 
 
@@ -91,7 +93,7 @@ def _grounds(model: Model, formula: sp.Expr, power: int, at: Values | None) -> s
 
 
 def _same_threshold(model: Model, formula: sp.Expr, params: Values, at: Values | None) -> bool:
-    """Whether the formula is 1 at the threshold in each parameter, as other splittings of F − V are."""
+    """Whether the formula is 1 at the threshold in each parameter, as any valid R0 is."""
     values = []
     for name in sorted(x.name for x in formula.free_symbols if x.name in params):
         nudged = {x: value or 0.2 for x, value in params.items()}
@@ -119,7 +121,8 @@ def vet_equilibrium(model: Model, params: Values, claim: Values, at: Values | No
     if not points:
         return Vetted(False, "An equilibrium is claimed, but none was found.")
     nearest = min(points, key=distance)
-    kind = f"{'stable' if nearest.stable else 'unstable'} {'endemic' if nearest.endemic else 'disease-free'}"
+    kind = "stable " if nearest.stable else "unstable "
+    kind += "endemic" if nearest.endemic else "disease-free"
     if not misses(nearest):
         return Vetted(True, f"The claimed equilibrium is the {kind} state.")
     listed = ", ".join(

@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 
 import malariakit as mk
 from malariakit import Flow, simulation
-from tests.zoo import SIR, SIR_START, SIR_VALUES, SOURCES, jittered, source
+from tests.zoo import SIR, SIR_START, SIR_VALUES, SOURCES, jittered, sir, source
 
 GROWTH = mk.Model(["x"], [Flow(None, "x", "k*x**2"), Flow("x", None, "r*x")])
 RELAY = mk.Model(["x", "y"], [Flow("x", "y", "k*x"), Flow("y", "x", "k*y"), Flow("y", None, "y")])
@@ -107,7 +107,8 @@ def test_every_member_of_a_sweep_is_accurate_by_itself(name, rng):
 
 
 def test_a_sweep_covers_every_function_that_a_rate_may_use():
-    rate = "exp(-k*x) + log(1 + x)/sqrt(x) - sin(x)*cos(k)*x + tanh(x) - min(x, k, 2) - max(x, 1) - 1/x**3"
+    rate = "exp(-k*x) + log(1 + x)/sqrt(x) - sin(x)*cos(k)*x + tanh(x)"
+    rate += " - min(x, k, 2) - max(x, 1) - 1/x**3"
     model, k = (
         mk.Model(["x", "y"], [Flow(None, "x", rate), Flow(None, "y", "k")]),
         np.linspace(0.1, 1, 20),
@@ -160,3 +161,10 @@ def test_a_member_that_blows_up_is_reported_and_the_rest_are_kept():
 def test_a_result_too_large_for_memory_is_refused_with_its_size():
     with pytest.raises(ValueError, match="needs 24,000.0 GB"):
         mk.simulate(SIR, SIR_VALUES | {"beta": np.ones(10**6)}, SIR_START, np.arange(10**6))
+
+
+@pytest.mark.parametrize("incidence", ["beta*S*(1 - exp(-I/N))", "beta*S*log(1 + I/N)"])
+@pytest.mark.parametrize("beta", [0.1, np.full(20, 0.1)])
+def test_saturating_incidence_keeps_its_accuracy_as_infection_vanishes(incidence, beta):
+    run = mk.simulate(sir(incidence), SIR_VALUES | {"beta": beta}, SIR_START, [0, 1000, 1100])
+    assert run["I"][..., 2] / run["I"][..., 1] == pytest.approx(np.exp(-10), rel=1e-4)

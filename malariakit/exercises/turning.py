@@ -10,7 +10,7 @@ from malariakit.values import Values
 
 
 def turning_point(model: Model, params: Values, parameter: str, other: str, limit: float) -> float:
-    """Return the value of `other`, from 0 to `limit`, at which the bifurcation in `parameter` has a = 0."""
+    """Return the `other`, from 0 to `limit`, that gives a = 0 in the bifurcation in `parameter`."""
 
     def bend(value: float) -> float:
         changed = {**params, other: value}

@@ -34,7 +34,7 @@ class _Printer(JavascriptCodePrinter):
 def _function(model: Model, formulas: Iterable[sp.Expr]) -> str:
     body, x, p = anonymous(model, sp.Tuple(*formulas))
     shared, results = sp.cse(list(body), sp.numbered_symbols("c"), order="none")
-    printer = _Printer({"precision": 17})
+    printer = _Printer({"user_functions": {"expm1": "Math.expm1", "log1p": "Math.log1p"}})
     inputs = [
         f"{symbol} = {v}[{k}]"
         for v, group in (("x", x), ("p", p))
@@ -113,7 +113,8 @@ def _script(view: Scene, sliders: list[Slider]) -> str:
     data = json.dumps(_settings(view, sliders, healthy), separators=(",", ":")).replace(
         "<", r"\u003c"
     )
-    return f"<script>malariakit.mount(document.currentScript.parentElement, {data}, {{{code}}});</script>"
+    arguments = f"document.currentScript.parentElement, {data}, {{{code}}}"
+    return f"<script>malariakit.mount({arguments});</script>"
 
 
 def page(view: Scene) -> str:
@@ -140,7 +141,8 @@ def page(view: Scene) -> str:
         f'{LIBRARY}<div class="mk-explorer" role="group" aria-label="{escape(view.title)}">'
         f'<p class="mk-title">{escape(view.title)}</p><div class="mk-sliders">{rows}</div>'
         f'<div class="mk-buttons">{buttons}</div><p class="mk-status" role="status">'
-        f'<span>{symbols(view.threshold)} = <b class="mk-r0"></b></span><span class="mk-note"></span></p>'
+        f'<span>{symbols(view.threshold)} = <b class="mk-r0"></b></span>'
+        '<span class="mk-note"></span></p>'
         f'<div class="mk-plots" role="img" aria-label="{escape(view.description)}"></div>'
         f'<ul class="mk-legend">{legend}</ul><small>{" ".join(notes)}</small>'
         f"<noscript>The sliders need JavaScript.</noscript>{_script(view, sliders)}</div>"

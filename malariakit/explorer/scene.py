@@ -144,7 +144,7 @@ def scene(
     values |= dict(zip(model.states, initial_vector(model, initial), strict=True))
     values |= {} if cost is None else {COST: 0.0}
     show = [show] if isinstance(show, str) else show or model.states
-    panels = [show] if all(isinstance(item, str) for item in show) else show
+    panels: Sequence[Any] = [show] if all(isinstance(item, str) for item in show) else show
     chosen = {
         str(label): {
             name: float(number(value, f"{name!r} of the preset {label!r}"))

@@ -1,6 +1,7 @@
 """An explorer's figure in matplotlib. It is drawn once, and after that only its data change."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Sketch:
     def __init__(self, view: Scene) -> None:
         count, shades = len(view.panels) + bool(view.bifurcation), colours(view.series)
         self.view, self.axes = view, list(np.ravel(figure(1, count, height=2.9)))
-        self.lines = []
+        self.lines: list[tuple[Any, ...]] = []
         for ax, names in zip(self.axes, view.panels, strict=False):
             for name in names:
                 (line,) = ax.plot([], [], color=shades[name], label=f"${latex(expr(name))}$")

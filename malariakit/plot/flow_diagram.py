@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -91,7 +92,7 @@ class _Page:
         ink = np.concatenate([self.solid, self.lines, path])
         return float(_within(ink, centre, half + 0.02 + 0.02j).sum())
 
-    def draw(self, path: Points, **style: object) -> None:
+    def draw(self, path: Points, **style: Any) -> None:
         points = np.column_stack([path.real, path.imag])
         outline = Path(np.vstack([points[:-6], points[-1:]]))
         self.ax.add_patch(FancyArrowPatch(path=outline, mutation_scale=13, **style))

@@ -34,7 +34,9 @@ def regions(chart: Map, model: Model, *, ax: Axes | None = None, **settings: Any
     names, codes = np.unique(chart.labels, return_inverse=True)
     spare = [(palette.CYCLE[-1 - k % 5], 0.6) for k in range(len(names))]
     shades = [_SHADES.get(name, other) for name, other in zip(names, spare, strict=True)]
-    tints = [tuple(1 - depth * (1 - part) for part in to_rgb(hue)) for hue, depth in shades]
+    tints: list[Any] = [
+        tuple(1 - depth * (1 - part) for part in to_rgb(hue)) for hue, depth in shades
+    ]
     (across, x), (up, y) = ((name, np.asarray(line)) for name, line in chart.axes.items())
     ax.pcolormesh(x, y, codes, cmap=ListedColormap(tints), vmin=-0.5, vmax=len(names) - 0.5)
     ax.set(xlabel=axis_label(model, across), ylabel=axis_label(model, up))

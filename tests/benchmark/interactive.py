@@ -12,7 +12,8 @@ from tests.zoo import SOURCES
 
 CHAPTERS = ["ross_macdonald", *SOURCES]
 # For each slider at five positions: the median of five redraws, with layout but without paint.
-REDRAWS = """root => [...root.querySelectorAll('input')].flatMap((slider) => [0, 50, 100, 150, 200].map((place) => {
+REDRAWS = """root => [...root.querySelectorAll('input')].flatMap((slider) =>
+  [0, 50, 100, 150, 200].map((place) => {
     [...root.querySelectorAll('button')].at(-1).click();
     return Array.from({ length: 5 }, () => {
         const began = performance.now();

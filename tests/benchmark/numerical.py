@@ -79,7 +79,7 @@ def sweep_rows():
     yield (
         "10,000 SEIRS runs",
         f"{ours:.2f} s, error {miss:.0e}",
-        f"libRoadRunner {theirs:.2f} s ({theirs / ours:.1f}×); stacked `solve_ivp` {together:.2f} s",
+        f"libRoadRunner {theirs:.2f} s ({theirs / ours:.1f}×); `solve_ivp` {together:.2f} s",
         "5× libRoadRunner",
         theirs >= 5 * ours and miss <= 1e-5,
     )

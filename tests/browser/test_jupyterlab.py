@@ -10,7 +10,8 @@ LISTEN = """() => {
     window.errors = [];
     const kernel = window.jupyterapp.shell.currentWidget.sessionContext.session.kernel;
     kernel.iopubMessage.connect((_, { header, content }) => {
-        if (header.msg_type === 'error' || content.name === 'stderr') window.errors.push(JSON.stringify(content));
+        if (header.msg_type === 'error' || content.name === 'stderr')
+            window.errors.push(JSON.stringify(content));
     });
 }"""
 

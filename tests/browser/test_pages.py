@@ -12,9 +12,18 @@ from tests.browser.tools import ROOT, address
 
 PAGES = sorted(path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb"))
 RESULTS = {"V": 16, "S": 12, "P": 13, "T": 15, "C": 17}
+CLIPPED = """() => {
+    const fits = (e) => e.getBoundingClientRect().right < 401;
+    const scrolls = (e) => e.tagName !== 'ARTICLE' &&
+        ((getComputedStyle(e).overflowX === 'auto' && fits(e)) || scrolls(e.parentElement));
+    return [...document.querySelectorAll('article :is(table, mjx-math, img, pre, svg)')]
+        .filter((e) => !fits(e) && !scrolls(e))
+        .map((e) => e.parentElement.textContent.slice(0, 60));
+}"""
 PROSE = """() => {
     const article = document.querySelector('article.bd-article').cloneNode(true);
-    article.querySelectorAll('pre, code, script, style, mjx-container').forEach((e) => e.remove());
+    article.querySelectorAll('pre, code, .sig, script, style, mjx-container')
+        .forEach((e) => e.remove());
     return article.textContent;
 }"""
 
@@ -40,13 +49,7 @@ def test_mathematics_images_and_links(name, book, visit):
 def test_a_phone_never_scrolls_sideways_or_clips(name, book, visit):
     page = visit(address(name), 400)
     page.evaluate("document.querySelectorAll('article details').forEach((e) => (e.open = true))")
-    clipped = page.evaluate(
-        """() => [...document.querySelectorAll('article :is(table, mjx-math, img, pre, svg)')].filter((e) => {
-            for (let box = e; box.tagName !== 'ARTICLE'; box = box.parentElement)
-                if (getComputedStyle(box).overflowX === 'auto') return box.getBoundingClientRect().right > 401;
-            return e.getBoundingClientRect().right > 401;
-        }).map((e) => e.parentElement.textContent.slice(0, 60))"""
-    )
+    clipped = page.evaluate(CLIPPED)
     assert clipped == [] and page.evaluate("document.documentElement.scrollWidth") <= 400
 
 

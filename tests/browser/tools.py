@@ -82,7 +82,8 @@ def run_notebook(page, url):
     """Open a notebook in JupyterLab and run all its cells."""
     page.goto(url)
     page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'",
+        "window.jupyterapp?.shell.currentWidget"
+        "?.sessionContext?.session?.kernel?.status === 'idle'",
         timeout=120_000,
     )
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
