@@ -72,9 +72,7 @@ def _symbolic(model: Model, at: tuple[tuple[str, Any], ...]) -> NextGeneration:
     if len(options) > 1:
         raise not_unique(model, "Which disease-free state is stable depends on the parameters.")
     if not options:
-        raise ValueError(
-            "The model has no such disease-free equilibrium in general: give `params`."
-        )
+        raise ValueError("No such disease-free equilibrium exists in general: give `params`.")
     return options[0]
 
 
@@ -91,10 +89,8 @@ def _matrices(model: Model, state: list[sp.Expr]) -> NextGeneration:
     healthy = {sp.Symbol(name): sp.S.Zero for name in model.infected}
     point = dict(zip(model.state_symbols, state, strict=True))
     powers = {sp.S.Zero**x: sp.S.Zero for x in model.parameter_symbols}  # Parameters are positive.
-    F, V = (
-        m.xreplace(healthy).xreplace(powers).xreplace(point).applyfunc(tidied)
-        for m in (model.F, model.V)
-    )
+    F, V = (m.xreplace(healthy).xreplace(powers).xreplace(point) for m in (model.F, model.V))
+    F, V = F.applyfunc(tidied), V.applyfunc(tidied)
     if F.has(sp.nan, sp.zoo) or V.has(sp.nan, sp.zoo):
         raise ValueError("The rates have no derivative at the disease-free state.")
     letters, meaning = lettered(V)

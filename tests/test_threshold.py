@@ -113,3 +113,27 @@ def test_arrays_fall_back_where_the_formula_does_not_hold():
 def test_arrays_longer_than_one_chunk():
     beta = np.linspace(0.1, 1, 40_000)
     assert np.allclose(mk.r0(SIR, SIR_VALUES | {"beta": beta}), beta / 0.2)
+
+
+def test_an_empty_population_is_no_disease_free_state_under_standard_incidence():
+    flows = [Flow(None, "S", "r*N"), Flow("S", "I", "beta*S*I/N", infection=True)]
+    model = mk.Model(
+        ["S", "I"], flows + zoo.deaths("SI", "r*N/K"), infected=["I"], where={"N": "S + I"}
+    )
+    assert mk.same(mk.r0(model), "beta/r")
+    assert mk.r0(model, {"r": 0.1, "K": 1e9, "beta": 0.5}) == pytest.approx(5)
+
+
+def test_a_parameter_in_an_exponent():
+    model = zoo.sir("beta*S*I/(1 + I**q)")
+    assert mk.same(mk.r0(model), "beta*Lambda/(mu*(gamma + mu))")
+    assert mk.bifurcation(model, SIR_VALUES | {"q": 1.5}, "beta").direction == "forward"
+
+
+def test_births_that_equal_deaths_only_by_their_values():
+    model = replace(SIR, flows=[Flow(None, "S", "Lambda*N"), *SIR.flows[1:]])
+    values, at = SIR_VALUES | {"Lambda": 0.02}, {"S": 100}
+    assert mk.r0(model, values, at=at) == pytest.approx(3)
+    assert mk.sensitivity(model, values, at=at) == pytest.approx(mk.sensitivity(SIR, SIR_VALUES))
+    with pytest.raises(ValueError, match="only for this exact value of Lambda"):
+        mk.sensitivity(model, values, of="I", at=at)

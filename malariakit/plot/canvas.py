@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -33,6 +34,12 @@ def figure(rows: int = 1, columns: int = 1, *, height: float | None = None, **sh
         ax.grid(color="0.92", linewidth=0.7)
         ax.set_axisbelow(True)
     return panels[0] if len(panels) == 1 else panels
+
+
+def tint(colour: str, depth: float) -> tuple[float, float, float]:
+    """Return `colour` mixed with white; a depth of 1 leaves it as it is."""
+    red, green, blue = (1 - depth * (1 - part) for part in to_rgb(colour))
+    return red, green, blue
 
 
 def png(sheet: Figure) -> bytes:

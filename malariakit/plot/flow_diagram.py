@@ -8,7 +8,6 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
@@ -19,6 +18,7 @@ from malariakit.algebraic import populations
 from malariakit.markup import latex
 from malariakit.model import Flow, Model
 from malariakit.palette import VERMILION, colours
+from malariakit.plot.canvas import tint
 
 # Points of the page are complex numbers, in inches.
 Points = NDArray[np.complex128]
@@ -166,10 +166,10 @@ def diagram(model: Model, positions: Mapping[str, tuple[float, float]] | None = 
     ax = sheet.add_axes((0, 0, 1, 1), aspect="equal")
     page = _Page(ax, {name: complex(*positions[name]) for name in model.states})
     for name, shade in colours(model.states).items():
-        z, tint = page.places[name], tuple(0.8 + 0.2 * part for part in to_rgb(shade))
+        z, fill = page.places[name], tint(shade, 0.2)
         corner, size = ((z - _BOX).real, (z - _BOX).imag), (2 * _BOX.real, 2 * _BOX.imag)
         style = "round,pad=0,rounding_size=0.08"
-        ax.add_patch(FancyBboxPatch(corner, *size, style, fc=tint, ec=shade, linewidth=1.6))
+        ax.add_patch(FancyBboxPatch(corner, *size, style, fc=fill, ec=shade, linewidth=1.6))
         ax.text(z.real, z.imag, f"${latex(name)}$", size=14, ha="center", va="center")
     flows.sort(key=lambda flow: (not (flow.source and flow.target), not flow.infection))
     middles = [page.arrow(flow) for flow in flows]

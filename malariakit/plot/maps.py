@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, to_rgb
+from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from malariakit import palette
 from malariakit.atlas import Map
 from malariakit.model import Model
-from malariakit.plot.canvas import figure
+from malariakit.plot.canvas import figure, tint
 from malariakit.plot.courses import axis_label
 
 # The tints differ in lightness as well as in hue, so they survive printing in grey.
@@ -34,13 +34,11 @@ def regions(chart: Map, model: Model, *, ax: Axes | None = None, **settings: Any
     names, codes = np.unique(chart.labels, return_inverse=True)
     spare = [(palette.CYCLE[-1 - k % 5], 0.6) for k in range(len(names))]
     shades = [_SHADES.get(name, other) for name, other in zip(names, spare, strict=True)]
-    tints: list[Any] = [
-        tuple(1 - depth * (1 - part) for part in to_rgb(hue)) for hue, depth in shades
-    ]
+    tints = [tint(*shade) for shade in shades]
     (across, x), (up, y) = ((name, np.asarray(line)) for name, line in chart.axes.items())
     ax.pcolormesh(x, y, codes, cmap=ListedColormap(tints), vmin=-0.5, vmax=len(names) - 0.5)
     ax.set(xlabel=axis_label(model, across), ylabel=axis_label(model, up))
     ax.set(**{"xlim": (x.min(), x.max()), "ylim": (y.min(), y.max())} | settings)
-    keys = [Patch(color=tint, label=name) for name, tint in zip(names, tints, strict=True)]
+    keys = [Patch(color=fill, label=name) for name, fill in zip(names, tints, strict=True)]
     ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
     return ax
