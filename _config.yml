@@ -47,10 +47,11 @@ sphinx:
     nb_ipywidgets_js: {} # No widget manager, which would come from the network.
     nb_mime_priority_overrides:
       - [html, application/vnd.jupyter.widget-view+json, null]
-    latex_toplevel_sectioning: part
+    latex_toplevel_sectioning: chapter
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
         \usepackage{adjustbox}
         \providecommand{\lt}{<}

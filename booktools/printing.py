@@ -8,9 +8,25 @@ from sphinx.application import Sphinx
 _SUMMARY = re.compile(r"<summary>(.*?)</summary>")
 
 
+def _drop_what_needs_a_screen(doctree: nodes.document) -> None:
+    """Remove folded code, cells for answers, and sections that only offer a download."""
+    for box in list(doctree.findall(nodes.container)):
+        folded = "cell_input" in box["classes"] and "tag_hide-input" in box.parent["classes"]
+        if folded or ("cell" in box["classes"] and box.astext().startswith("answer = None")):
+            box.parent.remove(box)
+    for section in list(doctree.findall(nodes.section)):
+        if section[0].astext() == "Take the model with you":
+            section.parent.remove(section)
+
+
 def _for_print(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     if app.builder.format != "latex":
         return
+    _drop_what_needs_a_screen(doctree)
+    for front in list(doctree.next_node(nodes.section).children):
+        # The front page's own sections would otherwise each become a chapter.
+        if isinstance(front, nodes.section):
+            front.replace_self([nodes.rubric("", "", *front[0].children), *front.children[1:]])
     for raw in list(doctree.findall(nodes.raw)):
         if title := _SUMMARY.search(raw.astext()):
             raw.replace_self(nodes.paragraph("", "", nodes.strong(text=f"{title[1]}.")))

@@ -152,7 +152,8 @@ def _wrapped(value: Any, digits: int, width: int) -> str:
     lines, used = [""], 0
     for term in sorted(value.as_ordered_terms(), key=_negative):
         tex = latex(term, digits)
-        size = max(len(re.sub(r"\\[a-zA-Z]+|[{}_^ ]", "", side)) for side in tex.split("}{")) + 4
+        glyphs = re.sub(r"\\[a-zA-Z]+", "x", re.sub(r"\\(left|right|frac)|[_ ]", "", tex))
+        size = max(len(re.sub("[{}^]", "", side)) for side in glyphs.split("}{")) + 2
         if used and used + size > width:
             lines, used = [*lines, ""], 0
         lines[-1] += f" {tex}" if tex.startswith("-") or lines == [""] else f" + {tex}"

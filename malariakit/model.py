@@ -182,7 +182,8 @@ class Model(Shown):
             mark = "&nbsp;(assumed)" if name in assumed else ""
             shown = None if value is None else Markdown(cell(value, 8) + mark)
             rows.append([sp.Symbol(name), plain(meaning), plain(unit), shown])
-        return Table(["parameter", "meaning", "unit", "value"], rows)
+        kept = slice(None, None, 1 if self.meanings else 3)
+        return Table(["parameter", "meaning", "unit", "value"][kept], (row[kept] for row in rows))
 
     def _repr_markdown_(self) -> str:
         return self.equations().source

@@ -5,7 +5,7 @@
 
   function format(value, digits = 4) {
     if (!Number.isFinite(value)) return "undefined";
-    const rounded = +value.toPrecision(digits);
+    const rounded = Math.abs(value) < 1e-100 ? 0 : +value.toPrecision(digits); // Smaller is noise.
     const plain = !rounded || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e6);
     return plain ? String(rounded) : rounded.toExponential().replace("+", "");
   }
@@ -24,7 +24,7 @@
     let high = scaled.length ? Math.max(...scaled) : 1;
     let low = log ? Math.max(Math.min(high - 1, ...scaled), high - 9) : Math.min(0, ...scaled);
     if (!(high - low > 1e-200)) high = low + 1;
-    const rough = (high - low) / (tight ? 4 : 5);
+    const rough = (high - low) / 5;
     const decade = 10 ** Math.floor(Math.log10(rough));
     const step = log ? Math.ceil(rough) : decade * [1, 2, 5, 10].find((size) => size * decade >= rough);
     low = Math.floor(low / step) * step;

@@ -140,7 +140,9 @@ globalThis.malariakit ??= {};
     const check = (x, t) => {
       const slack = 1e-6 * Math.max(scale, ...x);
       const bad = [...x, ...equations.limits(x, p)].findIndex((value) => value < -slack);
-      if (bad >= 0) throw new RangeError(`${[...states, ...limits][bad]} is negative at t = ${+t.toPrecision(3)}.`);
+      if (bad < 0) return;
+      const name = [...states, ...limits][bad];
+      throw new RangeError(`${name} is negative at t = ${+t.toPrecision(3)}, so the model has no meaning here.`);
     };
     try {
       check(start, 0);

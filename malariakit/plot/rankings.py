@@ -20,6 +20,7 @@ def tornado(indices: Indices, *, ax: Axes | None = None, **settings: Any) -> Axe
     ax = ax or figure(height=1 + 0.22 * len(names))
     shades = [VERMILION if value > 0 else BLUE for value in values]
     ax.barh([f"${latex(name)}$" for name in names], values, color=shades)
+    ax.locator_params("x", nbins=5)
     ax.axvline(0, color="0.3", linewidth=0.8)
     ax.set(**{"xlabel": indices.kind} | settings)
     return ax
