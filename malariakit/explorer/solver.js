@@ -19,7 +19,7 @@ globalThis.malariakit ??= {};
     [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
     [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
   ];
-  const RTOL = 2e-7;
+  const RTOL = 1e-6;
   const MOST_STEPS = 40000; // Keeps the page responsive whatever the sliders say.
 
   // Factor m in place, and return a function that solves m x = b in place. There is no row

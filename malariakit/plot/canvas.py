@@ -44,8 +44,10 @@ def tint(colour: str, depth: float) -> tuple[float, float, float]:
 
 def png(sheet: Figure) -> bytes:
     """Return a figure as a PNG in 256 colours, a third of the size for slow connections."""
-    pixels, _ = FigureCanvasAgg(sheet).print_to_buffer()
-    image = Image.frombytes("RGBA", sheet.canvas.get_width_height(physical=True), pixels)
+    # A canvas remembers its typeset labels, so keeping it makes a redraw much faster.
+    canvas = sheet.canvas if isinstance(sheet.canvas, FigureCanvasAgg) else FigureCanvasAgg(sheet)
+    pixels, size = canvas.print_to_buffer()
+    image = Image.frombytes("RGBA", size, pixels)
     buffer = io.BytesIO()
     image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png")
     return buffer.getvalue()

@@ -32,7 +32,7 @@ def regions(chart: Map, model: Model, *, ax: Axes | None = None, **settings: Any
     """
     ax = ax or figure()
     names, codes = np.unique(chart.labels, return_inverse=True)
-    spare = [(palette.CYCLE[-1 - k % 5], 0.6) for k in range(len(names))]
+    spare = [(palette.CYCLE[k % len(palette.CYCLE)], 0.5) for k in range(len(names))]
     shades = [_SHADES.get(name, other) for name, other in zip(names, spare, strict=True)]
     tints = [tint(*shade) for shade in shades]
     (across, x), (up, y) = ((name, np.asarray(line)) for name, line in chart.axes.items())
