@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from types import MappingProxyType
 
 import sympy as sp
 
@@ -62,7 +61,7 @@ class Model(Shown):
                 raise ValueError(f"`{attribute}` must be a list, such as [{value!r}].")
             object.__setattr__(self, attribute, tuple(value))
         named = {name: expr(formula) for name, formula in (self.where or {}).items()}
-        object.__setattr__(self, "where", MappingProxyType(named))
+        object.__setattr__(self, "where", named)
         self._check_names()
         self._check_flows()
         self.definitions  # noqa: B018  (a circular `where` is refused at once)

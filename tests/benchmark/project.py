@@ -14,7 +14,8 @@ from tests.browser.tools import ROOT
 def rows():
     imports = ["import malariakit", "import sympy, scipy.integrate"]
     ours, theirs = race(
-        *(partial(subprocess.run, [sys.executable, "-c", x], check=True) for x in imports), rounds=9
+        *(partial(subprocess.run, [sys.executable, "-c", x], check=True) for x in imports),
+        rounds=21,
     )
     peer = f"SymPy and `scipy.integrate` {theirs:.2f} s ({ours / theirs:.2f}×)"
     yield "`import malariakit`", f"{ours:.2f} s", peer, "within 1.3×", ours <= 1.3 * theirs
