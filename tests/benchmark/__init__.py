@@ -1,15 +1,21 @@
 """The benchmark: `make bench`. Each part yields rows of (work, measured, peer, target, met)."""
 
 import time
-from statistics import median
 
 
-def race(*works, rounds=7):
-    """Return each work's median time in seconds, taking turns so that all meet the same noise."""
-    times = [[] for _ in works]
-    for _ in range(rounds):
-        for work, own in zip(works, times, strict=True):
-            began = time.perf_counter()
-            work()
-            own.append(time.perf_counter() - began)
-    return [median(own) for own in times]
+def _timed(work, repeats=1):
+    began = time.perf_counter()
+    for _ in range(repeats):
+        work()
+    return (time.perf_counter() - began) / repeats
+
+
+def race(*works, rounds=5):
+    """Return each work's mean time in seconds, after one warming run.
+
+    They take turns, and a quick one repeats to fill the slowest's time, so all meet the same noise.
+    """
+    first = [_timed(work) for work in works]
+    repeats = [round(max(first) / own) for own in first]
+    turns = [[_timed(*pair) for pair in zip(works, repeats, strict=True)] for _ in range(rounds)]
+    return [sum(times) / rounds for times in zip(*turns, strict=True)]

@@ -53,7 +53,7 @@ def rows():
         for slider in live.view.sliders:
             resolving = bool(live.view.controls) and slider.name not in live.view.controls
             for end, inward in ((slider.low, 1), (slider.high, -1)):
-                values = cycle(end + inward * (end or slider.high) * k / 1000 for k in range(3))
+                values = cycle(end + inward * (end or slider.high) * k / 1000 for k in range(4))
                 (solves if resolving else redraws).extend(
                     race(partial(move, live.sliders[slider.name], values), rounds=3)
                 )

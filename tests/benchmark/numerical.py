@@ -93,10 +93,7 @@ def sweep_rows():
         slowed < 1.2 * plain,
     )
     many = drawn(100_000)
-    # Ten short sweeps last as long as one long one, so the two meet the same noise.
-    few, long = race(
-        lambda: [sweep(params).shape for _ in range(10)], partial(sweep, many), rounds=3
-    )
+    few, long = race(partial(sweep, params), partial(sweep, many), rounds=3)
     tracemalloc.start()
     size = sweep(many).nbytes
     peak = tracemalloc.get_traced_memory()[1]
@@ -104,9 +101,9 @@ def sweep_rows():
     yield (
         "100,000 SEIRS runs",
         f"{long:.1f} s, peak memory {peak / 1e6:.0f} MB",
-        f"{long / few:.2f}× ten sweeps of 10,000; a result of {size / 1e6:.0f} MB",
+        f"{long / few:.1f}× the time of 10,000; a result of {size / 1e6:.0f} MB",
         "linear; twice the result",
-        long < 1.2 * few and peak < 2 * size,
+        long < 12 * few and peak < 2 * size,
     )
 
 
