@@ -1,26 +1,23 @@
-"""Dormand–Prince 5(4) on many parameter sets at once, each with its own step size.
+"""Explicit Runge–Kutta steps on many parameter sets at once, each with its own step size.
 
 SciPy's solvers take one step size for a whole stacked system, and one error norm over it, so a
-stiff member slows every other and a quiet one can hide its error. Only their tableau is used.
+stiff member slows every other and a quiet one can hide its error.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.integrate import RK45
 
 from malariakit.batches import member
 from malariakit.kernel import LANES, aligned, program
 from malariakit.lsoda import CEILING
 from malariakit.model import Model
-from malariakit.numeric import vector_field
+from malariakit.numeric import compiled, vector_field
+from malariakit.tableaux import DORMAND_PRINCE, LONG_STEP, Pair
 from malariakit.values import Array
 
 Indices = NDArray[np.intp]
-# Each row weighs the state and the earlier stages, so that a stage is one matrix product.
-_STAGES = [np.r_[1.0, RK45.A[k, :k]] for k in range(1, 6)] + [np.r_[1.0, RK45.B]]
-_INTERPOLANT = np.block([[1.0, np.zeros(4)], [np.zeros((7, 1)), RK45.P]])
 # In microseconds: LSODA on one member, and a step here with its share for each member.
 _LSODA_COST, _STEP_COST, _MEMBER_COST = 3000.0, 250.0, 0.2
 
@@ -51,7 +48,7 @@ def lockstep(
 
     Those are the stiff and the failing ones: what is left when going on would cost more.
     """
-    size, steps = start.shape[1], 0
+    size, steps, pair = start.shape[1], 0, DORMAND_PRINCE
     out[..., 0] = start
     with np.errstate(all="ignore"):
         slope = np.array([np.broadcast_to(f, size) for f in vector_field(model)(start, p)], float)
@@ -63,11 +60,23 @@ def lockstep(
             members = members.only(active)
             stepper = _Stepper(model, member(p, members.ids), members, grid, rtol, out)
             while active.size > 0.5 * (members.ids.size - LANES):
-                stepper.step()
+                stepper.step(pair)
                 steps += 1
                 active = np.flatnonzero(members.due < grid.size)
                 if not active.size or (steps % 16 == 0 and _too_slow(steps, grid, members, active)):
                     return np.unique(members.ids[active])
+                if steps % 12 == 0:
+                    pair = _suited_pair(model, p, members, active)
+
+
+def _suited_pair(model: Model, p: list[Array], members: _Members, active: Indices) -> Pair:
+    """Return the long-step pair if stability, not accuracy, limits a few typical members."""
+    few, reach = active[:: active.size // 5 + 1], []
+    for k in few:
+        slopes = compiled(model, model.jacobian)(members.state[:, k], member(p, members.ids[k]))
+        scaled = np.nan_to_num(members.h[k] * slopes, posinf=0, neginf=0)
+        reach.append(np.abs(np.linalg.eigvals(scaled)).max())
+    return LONG_STEP if np.median(reach) > 2.6 else DORMAND_PRINCE
 
 
 def _too_slow(steps: int, grid: Array, members: _Members, active: Indices) -> bool:
@@ -92,22 +101,22 @@ class _Stepper:
         self.h = aligned(members.h.size)
         self.operations = program(model, p, self.trial, self.rates)
 
-    def step(self) -> None:
+    def step(self, pair: Pair) -> None:
         m, work, h, flat = self.members, self.work, self.h, self.work.reshape(8, -1)
         left = self.end - m.t
         np.minimum(m.h, left, out=h)
         np.multiply(m.slope, h, out=work[1])
-        for k, weights in enumerate(_STAGES, 2):
+        for k, weights in enumerate(pair.stages, 2):
             np.matmul(weights, flat[:k], out=self.trial.reshape(-1))
             for function, arguments in self.operations:
                 function(*arguments)
             np.multiply(self.rates, h, out=work[k])
-        error = self._error()
+        error = self._error(pair)
         rejected = np.flatnonzero(~(error <= 1))
         reached = m.t + h
         reached[h == left] = self.end
         reached[rejected] = m.t[rejected]
-        self._write_outputs(reached)
+        self._write_outputs(pair, reached)
         self.trial[:, rejected], self.rates[:, rejected] = (
             m.state[:, rejected],
             m.slope[:, rejected],
@@ -115,22 +124,22 @@ class _Stepper:
         m.state[:], m.slope[:], m.t = self.trial, self.rates, reached
         # A proportional-integral controller avoids rejections at the edge of stability.
         error = np.log(np.fmin(np.maximum(error, 1e-4), 1e4), dtype=np.float32)
-        m.h = h * (0.85 * np.exp(0.04 * m.error - 0.17 * error))
+        m.h = h * (0.85 * np.exp(0.04 * m.error - 0.85 / pair.order * error))
         m.error = np.minimum(error, 0)
 
-    def _error(self) -> Array:
+    def _error(self, pair: Pair) -> Array:
         """Return each member's largest local error, in units of its tolerance."""
         scale, error = np.abs(self.trial, out=self.scale), self.spare
         if not scale.max() < CEILING:
             scale[scale > CEILING] = np.nan
         scale *= self.rtol
         scale += self.members.atol
-        np.matmul(RK45.E, self.work[1:].reshape(7, -1), out=error.reshape(-1))
+        np.matmul(pair.error, self.work[1:].reshape(7, -1), out=error.reshape(-1))
         error /= scale
         return np.asarray(np.abs(error, out=error).max(axis=0))
 
-    def _write_outputs(self, reached: Array) -> None:
-        """Write every output time that the step has passed, from the quartic interpolant."""
+    def _write_outputs(self, pair: Pair, reached: Array) -> None:
+        """Write every output time that the step has passed, from the pair's interpolant."""
         m, powers = self.members, np.ones((5, reached.size))
         while (passed := np.flatnonzero((wanted := self.grid[m.due]) <= reached)).size:
             # While many members have an output, computing all of them is cheaper than picking.
@@ -140,7 +149,7 @@ class _Stepper:
             for k in range(4):
                 np.multiply(powers[k, : share.size], share, out=powers[k + 1, : share.size])
             values = np.einsum(
-                "km,knm->nm", _INTERPOLANT @ powers[:, : share.size], self.work[..., own]
+                "km,knm->nm", pair.interpolant @ powers[:, : share.size], self.work[..., own]
             )
             places = m.ids[passed] * self.out.shape[2] + m.due[passed]
             for plane, row in zip(self.out, values, strict=True):

@@ -89,7 +89,7 @@ def simulate(
             raise SolverError(failed[0])
         return Run(model, p, grid, values[:, 0], "LSODA", rtol, floors[:, 0])
     _report(failed, size)
-    return Run(model, p, grid, values, "Dormand–Prince 5(4) and LSODA", rtol, floors, failed)
+    return Run(model, p, grid, values, "Runge–Kutta pairs and LSODA", rtol, floors, failed)
 
 
 def _solve(

@@ -168,3 +168,12 @@ def test_a_result_too_large_for_memory_is_refused_with_its_size():
 def test_saturating_incidence_keeps_its_accuracy_as_infection_vanishes(incidence, beta):
     run = mk.simulate(sir(incidence), SIR_VALUES | {"beta": beta}, SIR_START, [0, 1000, 1100])
     assert run["I"][..., 2] / run["I"][..., 1] == pytest.approx(np.exp(-10), rel=1e-4)
+
+
+def test_a_long_sweep_near_equilibrium_stays_accurate(rng):
+    model, params, start = source("seirs")
+    arrays, times = jittered(params, rng, 300), np.linspace(0, 600, 61)
+    sweep = mk.simulate(model, arrays, start, times)
+    for k in range(0, 300, 15):
+        alone = mk.simulate(model, {x: v[k] for x, v in arrays.items()}, start, times)
+        assert np.allclose(sweep.values[:, k], alone.values, rtol=1e-5, atol=1e-10)
